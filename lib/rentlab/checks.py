@@ -1,0 +1,92 @@
+"""Argument checks whose errors name the parameter and the offending rows."""
+
+import math
+from collections.abc import Collection, Sized
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rentlab.arrays import Floats
+from rentlab.errors import InputError
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """Return ``value`` as a finite float within the given bounds."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    value = float(value)
+    for words, bound, broken in (
+        ("above", above, above is not None and value <= above),
+        ("at least", at_least, at_least is not None and value < at_least),
+        ("below", below, below is not None and value >= below),
+        ("at most", at_most, at_most is not None and value > at_most),
+    ):
+        if broken:
+            raise InputError(f"{name} must be {words} {bound:g}, not {value:g}.")
+    return value
+
+
+def count(name: str, value: Any, *, at_least: int = 1) -> int:
+    """Return ``value`` as a whole number no smaller than ``at_least``."""
+    if not number(name, value, at_least=at_least).is_integer():
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Collection[Any]) -> None:
+    """Require ``value`` to be one of ``options``."""
+    if value not in list(options):
+        raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+
+
+def array(name: str, values: ArrayLike, *, ndim: int = 1) -> Floats:
+    """Return ``values`` as a non-empty, finite, writable, C-ordered float array.
+
+    Numba compiles a kernel again for each array layout, so wrappers pass it only this one.
+    """
+    try:
+        result = np.require(np.asarray(values, dtype=np.float64), requirements=["C", "W"])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}") from None
+    if result.ndim != ndim or result.size == 0:
+        raise InputError(
+            f"{name} must be a non-empty {ndim}-dimensional array; its shape is {result.shape}."
+        )
+    rows(~np.isfinite(result).reshape(len(result), -1).all(axis=1), f"{name} is not finite")
+    return result
+
+
+def same_length(**named: Sized) -> None:
+    """Require all the named arguments to have one length."""
+    if len({len(values) for values in named.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(values)}" for name, values in named.items())
+        raise InputError(f"Lengths must agree, but {lengths}.")
+
+
+def rows(bad: ArrayLike, problem: str, labels: ArrayLike | None = None, advice: str = "") -> None:
+    """Raise "``problem`` in rows ..." if any of ``bad`` is true.
+
+    Rows are named by ``labels`` (a DataFrame's index, say), or else counted from zero.
+    """
+    positions = np.flatnonzero(np.asarray(bad))
+    if positions.size:
+        names = positions if labels is None else np.asarray(labels)[positions]
+        raise InputError(f"{problem} in {name_rows(names)}. {advice}".strip())
+
+
+def name_rows(names: ArrayLike, shown: int = 8) -> str:
+    """Spell out a list of rows: "row 3", or "rows 1, 2, ... and 40 more"."""
+    names = np.asarray(names)
+    listed = ", ".join(str(name) for name in names[:shown])
+    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return f"{'row' if len(names) == 1 else 'rows'} {listed}{more}"
