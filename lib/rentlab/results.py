@@ -22,11 +22,15 @@ class Result(ABC):
         """Sentences shown under the table: the residual, dropped rows, cautions."""
         return []
 
+    def _shown(self) -> pd.DataFrame:
+        """The table that a terminal or a notebook displays."""
+        return self.to_frame()
+
     def __repr__(self) -> str:
-        table = self.to_frame().to_string(max_rows=40, float_format="{:.5g}".format)
+        table = self._shown().to_string(max_rows=40, float_format="{:.5g}".format)
         return "\n".join([type(self).__name__, table, *self.notes()])
 
     def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(max_rows=40, float_format="{:.5g}".format, border=0)
+        table = self._shown().to_html(max_rows=40, float_format="{:.5g}".format, border=0)
         notes = "".join(f'<p class="result-note">{html.escape(n)}</p>' for n in self.notes())
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
