@@ -1,0 +1,71 @@
+"""Numbers as people write them: ``1.234,50 €``, ``($1,200)``, ``5%``, ``8.5万円``."""
+
+import math
+import re
+from typing import NamedTuple
+
+_PLAIN_SIGNS = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width forms
+    **str.maketrans("−–▲△’\xa0\u202f\u2009\u3000￥", "----'    ¥"),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f")),
+}
+# A backslash is how Shift JIS stores the yen sign.
+_CURRENCY = (
+    r"(?:[A-Z]{1,2})?\$|[€£¥₹₩₽₪₺円元\\]|kr\.?|zł|Kč|Fr\.|DM"
+    r"|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|KRW|SEK|NOK|DKK|PLN|CZK|BRL|MXN"
+)
+_SAME_CURRENCY = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£", "JPY": "¥", "円": "¥", "\\": "¥"}
+_AMOUNT = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)"
+    r"(?P<digits>[0-9.,][0-9.,' ]*?)(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
+    rf"(?P<whole>[.,]--?)? ?(?P<scale>[%千万億]?) ?(?P<after>{_CURRENCY})?(?P<last>-?)"
+)
+_POWERS = {"": 0, "%": -2, "千": 3, "万": 4, "億": 8}
+_TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_DIGITS = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other}' ])(?:[0-9]{{3}}\1)*[0-9]{{3}}"
+        rf"|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}(?!,){'' if mark == '.' else '(?!)'})"  # lakhs
+        rf"(?:[{mark}][0-9]*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Numeral(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; NaN if it has none."""
+
+    point: float
+    comma: float
+    unit: str = ""  # a currency sign or "%"
+
+
+NOT_A_NUMBER = Numeral(math.nan, math.nan)
+
+
+def parse(cell: str) -> Numeral:
+    text = " ".join(cell.translate(_PLAIN_SIGNS).split())
+    if text.lower() in _TRUTH:
+        return Numeral(_TRUTH[text.lower()], _TRUTH[text.lower()])
+    text, brackets = re.subn(r"^([^\d(]{0,4})\((.*)\)$", r"\1\2", text)  # accountants' minus
+    found = _AMOUNT.fullmatch(text) if len(text) < 100 else None
+    if not found or not re.search("[0-9]", found["digits"]):
+        return NOT_A_NUMBER
+    signs = found["sign"] + found["inner"] + found["last"] + "-" * brackets
+    if len(signs) > 1:
+        return NOT_A_NUMBER
+    digits = found["digits"] + (found["whole"] or "")[:1]
+    power = int(found["power"] or 0) + _POWERS[found["scale"]]
+    point, comma = (_value(signs, digits, power, mark) for mark in ".,")
+    currency = found["before"] or found["after"] or ""
+    unit = "%" if found["scale"] == "%" else _SAME_CURRENCY.get(currency, currency)
+    if unit in ("$", "£", "¥") and point > comma:
+        comma = math.nan  # $1,200 is never a dollar and twenty cents
+    return Numeral(point, comma, unit)
+
+
+def _value(sign: str, digits: str, power: int, mark: str) -> float:
+    if not _DIGITS[mark].fullmatch(digits):
+        return math.nan
+    whole, _, fraction = digits.partition(mark)
+    return float(f"{sign}{re.sub('[^0-9]', '', whole)}.{fraction}e{power}")
