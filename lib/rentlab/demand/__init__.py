@@ -1,0 +1,28 @@
+"""Logit demand for buildings, with nests and random coefficients, at the size of a city.
+
+The model is that of Watson & Ziv, section 6. docs/demand.md is the manual.
+"""
+
+from rentlab.demand.estimator import estimate
+from rentlab.demand.fit import Estimate
+from rentlab.demand.instruments import differentiation_instruments, predicted_rents
+from rentlab.demand.inversion import mean_utilities
+from rentlab.demand.jacobian import ShareJacobian
+from rentlab.demand.markups import Markups
+from rentlab.demand.model import Model
+from rentlab.demand.simulation import simulate_buildings, simulate_consumers
+from rentlab.demand.system import Demand
+
+__all__ = [
+    "Demand",
+    "Estimate",
+    "Markups",
+    "Model",
+    "ShareJacobian",
+    "differentiation_instruments",
+    "estimate",
+    "mean_utilities",
+    "predicted_rents",
+    "simulate_buildings",
+    "simulate_consumers",
+]

@@ -1,0 +1,72 @@
+"""Which rows belong together: markets, nests and owners."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rentlab.arrays import Floats, Ints
+
+
+class Groups(NamedTuple):
+    """A partition of rows. Group g holds the rows ``order[starts[g]:starts[g + 1]]``."""
+
+    codes: Ints
+    order: Ints
+    starts: Ints
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def first(self) -> Ints:
+        """One row of each group."""
+        return self.order[self.starts[:-1]]
+
+    def sum(self, values: Floats) -> Floats:
+        return np.bincount(self.codes, values).astype(np.float64, copy=False)
+
+    def total(self, values: Floats) -> Floats:
+        """For each row, the sum over its group."""
+        return self.sum(values)[self.codes]
+
+
+def group(*keys: Ints) -> Groups:
+    """Group the rows that agree on every key, in order of the first key, then the second."""
+    codes = np.zeros(len(keys[0]), np.int64)
+    for key in keys:
+        codes = np.unique(codes * (key.max() + 1) + key, return_inverse=True)[1]
+    starts = np.concatenate([[0], np.cumsum(np.bincount(codes))])
+    return Groups(codes, np.argsort(codes, kind="stable"), starts)
+
+
+class Layout:
+    """Buildings within nests within markets, and the weights of each market's consumers.
+
+    A nest never spans two markets. Without nests, each market is one nest.
+    """
+
+    def __init__(self, markets: Ints, nests: Ints | None, weights: Floats) -> None:
+        self.markets = group(markets)
+        self.nests = self.markets if nests is None else group(markets, nests)
+        self.nest_markets = group(markets[self.nests.first])  # its rows are nests
+        self.weights = weights  # markets by consumers; each row sums to one
+        self.whole_markets = self.holdings(None)
+
+    def holdings(self, owners: Ints | None) -> "Holdings":
+        """Split the buildings by owner, or by market alone if there are no ``owners``."""
+        held = self.markets if owners is None else group(self.markets.codes, owners)
+        cells = group(held.codes, self.nests.codes)
+        first = cells.first
+        starts = group(held.codes[first]).starts
+        return Holdings(held, cells, starts, self.nests.codes[first], self.markets.codes[first])
+
+
+class Holdings(NamedTuple):
+    """What each owner has in one market, cut into cells: one for each nest that it is in."""
+
+    owners: Groups
+    cells: Groups
+    starts: Ints  # owner f has the cells from starts[f] up to starts[f + 1]
+    nest: Ints  # of each cell
+    market: Ints  # of each cell
