@@ -6,7 +6,6 @@ import traceback
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -62,7 +61,7 @@ def run(job: Callable[[int], Any], jobs: int, *, workers: int | None, label: str
     if workers is not None and workers != -1:
         workers = checks.count("workers", workers)
     attempt = _Attempt(job)
-    if _Attempt.state.__dict__.get("running"):
+    if getattr(_Attempt.state, "running", False):
         # A run inside a job: the outer one owns the workers, the bar and the interrupt.
         return _collect(jobs, map(attempt, range(jobs)))
     finished, stopped = [], None
@@ -77,8 +76,10 @@ def run(job: Callable[[int], Any], jobs: int, *, workers: int | None, label: str
                 bar.update()
     except KeyboardInterrupt:
         stopped = "the run was interrupted"
-    except BrokenExecutor as error:
-        stopped = f"the pool of worker processes broke ({type(error).__name__})"
+    except Exception as error:  # jobs return their own errors, so this one is the backend's
+        if not finished:
+            raise
+        stopped = f"the workers gave out ({type(error).__name__}: {' '.join(str(error).split())})"
     if len(finished) == jobs:
         return _collect(jobs, finished)
     warnings.warn(f"{label}: {stopped}; kept {len(finished):,} of {jobs:,}.", stacklevel=3)
@@ -94,9 +95,28 @@ def require_callable(name: str, function: Any) -> None:
 def _dispatch(attempt: "_Attempt", jobs: int, workers: int | None) -> Iterable[tuple[int, Any]]:
     if workers == 1:
         return map(attempt, range(jobs))
-    streams = get_active_backend()[0].supports_return_generator
-    parallel = Parallel(n_jobs=workers, return_as="generator_unordered" if streams else "list")
-    return parallel(delayed(attempt)(index) for index in range(jobs))
+    backend = get_active_backend()[0]
+    if type(backend).__name__ == "DaskDistributedBackend":
+        _report_errors(backend)
+    return_as = "generator_unordered" if backend.supports_return_generator else "list"
+    return Parallel(n_jobs=workers, return_as=return_as)(
+        delayed(attempt)(index) for index in range(jobs)
+    )
+
+
+def _report_errors(backend: Any) -> None:
+    """Make this instance of joblib's Dask backend pass on the cluster's own errors.
+
+    As it comes, it never tells joblib of a task that Dask gave up on (one that kills every
+    worker, or that workers cannot import), and the run waits for ever.
+    """
+
+    def submit(batch: Any, callback: Any) -> Any:
+        future = type(backend).submit(backend, batch, callback)
+        future.add_done_callback(lambda done: done.exception() and callback(done.exception()))
+        return future
+
+    backend.submit = submit
 
 
 def _collect(jobs: int, finished: Iterable[tuple[int, Any]], stopped: str | None = None) -> Outcome:
@@ -119,7 +139,7 @@ class _Attempt:
         self.job = job
 
     def __call__(self, index: int) -> tuple[int, Any]:
-        nested = self.state.__dict__.get("running")
+        nested = getattr(self.state, "running", False)
         self.state.running = True
         try:
             with _ONE_BLAS_THREAD.held():
