@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from decimal import Decimal
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ MISSING_NUMBERS = MISSING_LABELS | {"na", "n.a.", "None", "#NV", "..", "-", "--"
 _FRACTION = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")  # the usual case, and unambiguous
 _SPACE = " \t\r\n\xa0\u202f\u3000\ufeff\u200b"
 _EXCEL_TEXT = re.compile(r"""="(.*)"|'([0-9]+)""")
+_ROUNDED = re.compile(r"\d[.,]\d+[eE]\+\d\d")
 _EXACT = 2.0**53  # whole numbers beyond this lose digits as floats
 
 
@@ -30,7 +30,7 @@ class Column:
     def __init__(self, name: str, cells: Any, rows: pd.Index, missing: Collection[Any]) -> None:
         self.name, self.rows = name, rows
         self.markers = {"", *(str(marker).strip() for marker in missing)}
-        self.marker_values = [marker for marker in missing if isinstance(marker, Real)]
+        self.marker_values = [numerals.parse(m).point for m in self.markers if re.search(r"\d", m)]
         try:
             is_text = isinstance(cells, np.ndarray)
             self.codes, distinct = pd.factorize(cells.astype(object) if is_text else cells)
@@ -40,17 +40,16 @@ class Column:
         self.typed = values.dtype.kind in "biuf"
         self.distinct: Any = values if self.typed else [_tidy(cell) for cell in distinct]
 
-    def numbers(self, decimal: str | None, infer_decimal: Callable[[], str | None]) -> Floats:
-        """Floats, NaN where missing. ``infer_decimal`` is asked if the column cannot tell."""
+    def numbers(self, mark: str | None) -> Floats:
+        """Floats, NaN where missing. With no decimal ``mark``, no cell may depend on it."""
         point, comma, units = self._readings
         present = ~self._missing(MISSING_NUMBERS)
         self._refuse(
             present & np.isnan(point) & np.isnan(comma),
-            "is not a number",
+            "is not a finite number",
             "Correct it, or list it in missing_values=; a column of names belongs in labels=.",
         )
         self._one_unit(units, present & (point != 0))
-        mark = decimal or self.decimal_mark() or (self._disputed().any() and infer_decimal())
         if mark is None:
             self._refuse(
                 self._disputed(),
@@ -67,20 +66,21 @@ class Column:
         values[np.isin(values, self.marker_values)] = np.nan
         return np.append(values, np.nan)[self.codes]
 
-    def labels(self, markers: Collection[str]) -> Any:
+    def labels(self) -> Any:
         """Strings, None where missing. Whole numbers that were saved as ``12.0`` become ``12``."""
-        absent = self._missing(markers)
-        words = [unicodedata.normalize("NFC", str(cell)) for cell in self._exact()]
+        absent = self._missing(())
+        words = [" ".join(unicodedata.normalize("NFC", str(c)).split()) for c in self._exact()]
         self._refuse(
-            np.array([bool(re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", word)) for word in words]),
+            np.array([bool(_ROUNDED.fullmatch(word)) for word in words]),
             "is an identifier that has lost digits to scientific notation",
             "Export the column again, as text.",
         )
         present = [word for word, gone in zip(words, absent, strict=True) if not gone]
         if all(re.fullmatch(r"-?(0|[1-9]\d*)[.,]0", word) for word in present):
             words = [word[:-2] for word in words]
-        absent |= np.isin(np.array(words, dtype=object), list(self.markers))
-        return np.append(np.where(absent, None, np.array(words, dtype=object)), None)[self.codes]
+        labels = np.array([None if w in self.markers else w for w in [*words, ""]], dtype=object)
+        labels[:-1][absent] = None
+        return labels[self.codes]
 
     def share_of_numbers(self) -> float:
         """The share of filled cells that are numbers; zero if any looks like an identifier."""
@@ -105,9 +105,18 @@ class Column:
             return None
         return "." if lead >= 0 else ","
 
+    def doubtful_separator(self) -> str | None:
+        """The separator in cells like ``1.234``, if no other cell shows what it means."""
+        disputed = self._disputed()
+        if self.decimal_mark() or not disputed.any():
+            return None
+        return (
+            "," if "," in unicodedata.normalize("NFKC", self.distinct[disputed.argmax()]) else "."
+        )
+
     def _disputed(self) -> Bools:
         point, comma, _ = self._readings
-        return (point < comma) | (point > comma)
+        return ((point < comma) | (point > comma)) & ~self._missing(())
 
     @cached_property
     def _readings(self) -> tuple[Floats, Floats, Any]:
@@ -165,8 +174,10 @@ class Column:
 
 def _tidy(cell: Any) -> str | float:
     """A float, or text without its padding and Excel's guards for leading zeros."""
-    if isinstance(cell, float | np.floating | Decimal):
-        return float(cell)
-    text = (cell if isinstance(cell, str) else str(cell).removesuffix(" 00:00:00")).strip(_SPACE)
+    if not isinstance(cell, str):
+        if isinstance(cell, float | np.floating | Decimal):
+            return float(cell)
+        cell = str(cell).removesuffix(" 00:00:00")
+    text = cell.strip(_SPACE)
     guarded = text[:1] in "='" and _EXCEL_TEXT.fullmatch(text)
     return (guarded[1] or guarded[2] or "") if guarded else text

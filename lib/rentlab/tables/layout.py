@@ -103,10 +103,21 @@ def gather(rows: Iterator[Row], request: Request, delimiter: str | None = None) 
     dtype: Any = np.dtypes.StringDType() if delimiter else object
     pieces: dict[int, list[Any]] = {i: [] for i in kept}
     numbers = []
+    # Some programs end every row of data, but not the header, with a delimiter.
+    widths = [len(row) for row in head[top + 1 :] if any(map(filled, row))]
+    widest = max(len(header), statistics.median_low(widths or [0]))
     while chunk := list(islice(body, _CHUNK)):
         for number, row in chunk:
             if len(row) != len(header):
-                _fit(row, number, header, delimiter, short)
+                if delimiter and (len(row) > widest or any(map(filled, row[len(header) :]))):
+                    raise InputError(
+                        f"Row {number} has {len(row)} cells, but the header has {len(header)}. Put "
+                        f"quotes round any cell that contains {delimiter!r}, or pass delimiter= "
+                        "or header_row=."
+                    )
+                if delimiter and any(header[len(row) :]):
+                    short.append(number)
+                row.extend([""] * (len(header) - len(row)))
         numbers.append(np.array([number for number, _ in chunk]))
         for i in kept:
             pieces[i].append(np.array([row[i] for _, row in chunk], dtype=dtype))
@@ -118,18 +129,6 @@ def gather(rows: Iterator[Row], request: Request, delimiter: str | None = None) 
     columns = {i: np.concatenate(pieces.pop(i)) for i in kept}
     index = pd.Index(np.concatenate(numbers), name="row")
     return Grid(header, columns, index, remarks, head[top + 1 :], delimiter)
-
-
-def _fit(row: Row, number: int, header: list[str], delimiter: str | None, short: list[int]) -> None:
-    """Pad a short row in place, and refuse a long one, whose cells may have shifted."""
-    if delimiter and any(map(filled, row[len(header) :])):
-        raise InputError(
-            f"Row {number} has {len(row)} cells, but the header has {len(header)}. Put quotes "
-            f"round any cell that contains {delimiter!r}, or pass delimiter= or header_row=."
-        )
-    if delimiter and any(header[len(row) :]):
-        short.append(number)
-    row.extend([""] * (len(header) - len(row)))
 
 
 def _body(
@@ -161,7 +160,7 @@ def _closing(row: Row, set_apart: bool) -> str | None:
     first = str(row[0]).strip()
     if first.rstrip(":").replace(" ", "").casefold() in _TOTALS:
         return "a total under the table"
-    if any(map(filled, islice(row, 1, None))) or _NUMERIC.fullmatch(first):
+    if any(map(filled, row[1:])) or _NUMERIC.fullmatch(first):
         return None
-    is_note = set_apart or first.startswith(("#", "*")) or ": " in first
+    is_note = set_apart or first.startswith(("#", "*", "```")) or ": " in first
     return "a note under the table" if is_note else None

@@ -21,14 +21,14 @@ _AMOUNT = re.compile(
     rf"(?P<whole>[.,]--?)? ?(?P<scale>[%千万億]?) ?(?P<after>{_CURRENCY})?(?P<last>-?)"
 )
 _POWERS = {"": 0, "%": -2, "千": 3, "万": 4, "億": 8}
+_UNGROUPED = str.maketrans("", "", ".,' ")
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _DIGITS = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other}' ])(?:[0-9]{{3}}\1)*[0-9]{{3}}"
-        rf"|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}(?!,){'' if mark == '.' else '(?!)'})"  # lakhs
-        rf"(?:[{mark}][0-9]*)?"
+        rf"{lakhs})(?:[{mark}][0-9]*)?"
     )
-    for mark, other in (".,", ",.")
+    for mark, other, lakhs in [(".", ",", "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"), (",", ".", "")]
 }
 
 
@@ -47,19 +47,21 @@ def parse(cell: str) -> Numeral:
     text = " ".join(cell.translate(_PLAIN_SIGNS).split())
     if text.lower() in _TRUTH:
         return Numeral(_TRUTH[text.lower()], _TRUTH[text.lower()])
-    text, brackets = re.subn(r"^([^\d(]{0,4})\((.*)\)$", r"\1\2", text)  # accountants' minus
+    brackets = text.endswith(")") and bool(re.match(r"\D{0,4}\(", text))  # accountants' minus
+    if brackets:
+        text = text[:-1].replace("(", "", 1)
     found = _AMOUNT.fullmatch(text) if len(text) < 100 else None
-    if not found or not re.search("[0-9]", found["digits"]):
+    if not found or not found["digits"].strip(".,' "):
         return NOT_A_NUMBER
     signs = found["sign"] + found["inner"] + found["last"] + "-" * brackets
     if len(signs) > 1:
         return NOT_A_NUMBER
     digits = found["digits"] + (found["whole"] or "")[:1]
     power = int(found["power"] or 0) + _POWERS[found["scale"]]
-    point, comma = (_value(signs, digits, power, mark) for mark in ".,")
+    point, comma = _value(signs, digits, power, "."), _value(signs, digits, power, ",")
     currency = found["before"] or found["after"] or ""
     unit = "%" if found["scale"] == "%" else _SAME_CURRENCY.get(currency, currency)
-    if unit in ("$", "£", "¥") and point > comma:
+    if unit in ("$", "£", "¥") and abs(point) > abs(comma):
         comma = math.nan  # $1,200 is never a dollar and twenty cents
     return Numeral(point, comma, unit)
 
@@ -68,4 +70,4 @@ def _value(sign: str, digits: str, power: int, mark: str) -> float:
     if not _DIGITS[mark].fullmatch(digits):
         return math.nan
     whole, _, fraction = digits.partition(mark)
-    return float(f"{sign}{re.sub('[^0-9]', '', whole)}.{fraction}e{power}")
+    return float(f"{sign}{whole.translate(_UNGROUPED)}.{fraction}e{power}")

@@ -3,22 +3,21 @@
 import difflib
 import os
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from rentlab import checks
 from rentlab.errors import InputError
 from rentlab.tables import sources
-from rentlab.tables.columns import MISSING_LABELS, Column
+from rentlab.tables.columns import MISSING_LABELS
+from rentlab.tables.conversion import convert
 from rentlab.tables.layout import Grid, Request, key
 from rentlab.tables.table import Table
 
 __all__ = ["Source", "read"]
 
-Source = Table | pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
+Source: TypeAlias = Table | pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def read(
@@ -84,15 +83,26 @@ def read(
     places = _locate(names, grid.header, absent_allowed=set(optional) - set(given))
     if everything:
         places = _every_column(grid, places)
-    if isinstance(missing_values, Mapping):
-        for role in missing_values:
-            checks.choice("A key of missing_values", role, [*places, *optional])
-    frame, remarks = _convert(grid, places, numbers, labels, missing_values, decimal, everything)
+    exempt, known = _listed(allow_missing), [*places, *optional]
+    by_role = missing_values if isinstance(missing_values, Mapping) else {}
+    for option, roles in ("allow_missing", exempt), ("missing_values", by_role):
+        for role in roles:
+            checks.choice(f"A role in {option}", role, known)
+    usual = [] if isinstance(missing_values, Mapping) else _listed(missing_values)
+    if grid.head:  # only text files and spreadsheets spell a blank label as NA
+        usual += MISSING_LABELS
+    codes = {role: _listed(by_role.get(role, usual)) for role in places}
+    frame, remarks = convert(grid, places, numbers, labels, codes, decimal, everything)
     earlier = source if isinstance(source, Table) else Table(frame)
     table = Table(frame, earlier.dropped, (*earlier._remarks, *grid.remarks, *remarks))
-    required = places if drop_missing or not everything else ()
-    exempt = _listed(allow_missing)
-    return _complete(table, [role for role in required if role not in exempt], drop_missing)
+    gaps = [role for role in places if role not in exempt and frame[role].isna().any()]
+    if drop_missing:
+        for role in gaps:
+            table = table.drop(table[role].isna(), f"{role} is missing")
+    elif gaps and not everything:
+        found = {role: names[role] for role in places}
+        raise InputError(_about_gaps(frame[gaps], found, labels=labels, allow_missing=exempt))
+    return table
 
 
 def _listed(names: Any) -> list[Any]:
@@ -173,71 +183,15 @@ def _every_column(grid: Grid, named: dict[str, int]) -> dict[str, int]:
     return places
 
 
-def _convert(
-    grid: Grid,
-    places: dict[str, int],
-    numbers: list[str] | None,
-    labels: list[str],
-    missing_values: Any,
-    decimal: str | None,
-    everything: bool,
-) -> tuple[pd.DataFrame, list[str]]:
-    """The columns as numbers or labels, and remarks on what had to be inferred."""
-    remarks = []
-
-    @cache
-    def infer_decimal() -> str | None:
-        mark = _decimal_of_file(grid, ignored={places.get(role) for role in labels})
-        if mark and (mark, grid.delimiter) != (".", ","):
-            remarks.append(f"Took {mark!r} as the decimal mark, as in the file's other columns.")
-        return mark
-
-    by_role = isinstance(missing_values, Mapping)
-    converted = {}
-    for role, i in places.items():
-        name = str(role) if key(role) == key(grid.header[i]) else f"{role} ({grid.header[i]!r})"
-        missing = _listed(missing_values.get(role) if by_role else missing_values)
-        cells, words = grid.columns[i], grid.value_labels.get(i)
-        if words is not None and role not in (numbers or ()):
-            all_worded = all(isinstance(word, str) for word in words.cat.categories)
-            if role in labels or all_worded:
-                cells = words.mask(cells.isin(missing).to_numpy())
-        column = Column(name, cells, grid.rows, missing)
-        # A few words among numbers are a mistake in a column that was asked for by name.
-        if role not in labels and (
-            numbers is not None or column.share_of_numbers() >= (1 if everything else 0.5)
-        ):
-            converted[role] = column.numbers(decimal, infer_decimal)
-        else:
-            typed_in = bool(grid.head) and not (by_role and role in missing_values)
-            converted[role] = column.labels(MISSING_LABELS if typed_in else ())
-    return pd.DataFrame(converted, index=grid.rows), remarks
-
-
-def _decimal_of_file(grid: Grid, ignored: Collection[int | None]) -> str | None:
-    """The decimal mark on which a file's columns agree. Commas between cells vote for a point."""
-    marks: set[str | None] = {"."} if grid.delimiter == "," else set()
-    for i in range(len(grid.header)):
-        cells = grid.columns.get(i)
-        if cells is None:
-            cells = np.array([row[i] for row in grid.head if i < len(row)], dtype=object)
-        if i not in ignored:
-            column = Column(grid.header[i], cells, grid.rows, ())
-            if column.share_of_numbers() >= 0.5:
-                marks.add(column.decimal_mark())
-    marks.discard(None)
-    return marks.pop() if len(marks) == 1 else None
-
-
-def _complete(table: Table, required: list[str], drop_missing: bool) -> Table:
-    gaps = {role: table.frame.index[table[role].isna()] for role in required}
-    gaps = {role: rows for role, rows in gaps.items() if len(rows)}
-    if gaps and not drop_missing:
-        where = "; ".join(f"{r} is missing in {checks.name_rows(n)}" for r, n in gaps.items())
-        raise InputError(
-            f"{where}. Fill the gaps, or drop those rows with "
-            "rentlab.tables.read(data, columns, drop_missing=True)."
-        )
-    for role in gaps:
-        table = table.drop(table[role].isna(), f"{role} is missing")
-    return table
+def _about_gaps(frame: pd.DataFrame, found: dict[str, str], **options: list[str]) -> str:
+    """Where the gaps are, and the call that would drop them."""
+    where = "; ".join(
+        f"{role} is missing in {checks.name_rows(frame.index[column.isna()])}"
+        for role, column in frame.items()
+    )
+    kept = {name: [role for role in roles if role in found] for name, roles in options.items()}
+    call = "".join(f", {name}={roles}" for name, roles in kept.items() if roles)
+    return (
+        f"{where}. Fill the gaps, or drop those rows by using "
+        f"rentlab.tables.read(data, {found}{call}, drop_missing=True) as the data."
+    )

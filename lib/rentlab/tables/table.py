@@ -1,8 +1,8 @@
 """A user's data in a model's terms, with an account of every row left out."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ class Table(Result):
     """
 
     frame: pd.DataFrame
-    dropped: Mapping[str, tuple[Hashable, ...]] = field(default_factory=dict)
+    dropped: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     _remarks: tuple[str, ...] = ()
 
     def __getitem__(self, role: str) -> pd.Series:
@@ -60,10 +60,8 @@ class Table(Result):
     def notes(self) -> list[str]:
         """What was inferred about the file, and what was dropped. Empty for a clean file."""
         total = len(self) + self.dropped_rows
-        return [
-            *self._remarks,
-            *(
-                f"Dropped {len(rows):,} of {total:,} rows: {reason} ({checks.name_rows(rows)})."
-                for reason, rows in self.dropped.items()
-            ),
-        ]
+        notes = list(self._remarks)
+        for reason, rows in self.dropped.items():
+            named = checks.name_rows(pd.Index(rows, tupleize_cols=False))
+            notes.append(f"Dropped {len(rows):,} of {total:,} rows: {reason} ({named}).")
+        return notes
