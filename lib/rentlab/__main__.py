@@ -1,0 +1,5 @@
+"""``python -m rentlab``."""
+
+from rentlab.cli import main
+
+raise SystemExit(main())

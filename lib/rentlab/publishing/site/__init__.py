@@ -1,0 +1,1 @@
+"""The Sphinx extension that runs, checks and publishes the book."""

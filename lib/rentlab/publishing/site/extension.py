@@ -1,0 +1,112 @@
+"""Connect execution, claims, explorers and downloads to Sphinx. ``_config.yml`` loads this."""
+
+import json
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from sphinx.application import Sphinx
+from sphinx.directives.code import LiteralInclude
+from sphinx.util.osutil import copyfile
+
+from rentlab.publishing import ledger
+from rentlab.publishing.notebooks.export import plain_notebook
+from rentlab.publishing.notebooks.sources import library_file, notebook_names, read_page, title_of
+from rentlab.publishing.site import scoreboard
+from rentlab.publishing.site.execution import BuildError, Page, run_stale
+
+_ASSETS = Path(__file__).with_name("assets")
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Sphinx's entry point."""
+    app.add_config_value("rentlab_claims", "[]", "")
+    app.add_directive("scoreboard", scoreboard.Scoreboard)
+    app.add_directive("literalinclude", _LibraryInclude, override=True)
+    app.add_css_file("book.css", priority=900)
+    app.connect("builder-inited", _run_pages)
+    # Reading is quick, and an unread page would neither repeat its warnings nor show new results.
+    app.connect("env-get-outdated", lambda app, env, *changes: sorted(env.found_docs))
+    app.connect("source-read", _blank_other_pages)
+    app.connect("html-page-context", _add_scripts)
+    app.connect("build-finished", _publish)
+    return {"parallel_read_safe": False}
+
+
+def _only() -> str | None:
+    """The one page that a preview builds."""
+    return os.environ.get("RENTLAB_ONLY") or None
+
+
+def _notebooks(app: Sphinx) -> list[str]:
+    return [name for name in notebook_names(Path(app.srcdir)) if _only() in (None, name)]
+
+
+def _run_pages(app: Sphinx) -> None:
+    book, build = Path(app.srcdir), Path(app.outdir).parent
+    (build / "claims.json").unlink(missing_ok=True)
+    pages = [Page(n, book / f"{n}.md", read_page(book, n), build) for n in _notebooks(app)]
+    run_stale(pages, lambda line: print(f"[rentlab] {line}", flush=True))
+    cache = get_cache(app.config.nb_execution_cache_path or str(build / ".jupyter_cache"))
+    cache.clear_cache()
+    for page in pages:
+        notebook = page.executed()
+        _check_figures(page)
+        cache.cache_notebook_bundle(CacheBundleIn(notebook, str(page.source)), check_validity=False)
+    order = {page.name: position for position, page in enumerate(pages)}
+    chapters = [name for name in ledger.chapters() if _only() in (None, name)]
+    claims = scoreboard.gather(pages, sorted(chapters, key=lambda name: order.get(name, -1)))
+    app.config.rentlab_claims = json.dumps(claims, indent=1, allow_nan=False)
+
+
+def _check_figures(page: Page) -> None:
+    for cell in page.code:
+        if any("image/png" in output.get("data", ()) for output in cell.outputs):
+            options = cell.metadata.get("mystnb", {})
+            if not (
+                options.get("figure", {}).get("caption") and options.get("image", {}).get("alt")
+            ):
+                raise BuildError(f"{page.source.name}: no caption or alt text for\n{cell.source}")
+
+
+def _blank_other_pages(app: Sphinx, name: str, source: list[str]) -> None:
+    if _only() and name not in (_only(), "references"):
+        source[0] = f"# {title_of(Path(app.srcdir), name)}"
+
+
+class _LibraryInclude(LiteralInclude):
+    """Find ``../lib/rentlab/...`` in the imported package, so the book builds in any folder."""
+
+    def run(self) -> list[nodes.Node]:
+        if path := library_file(self.arguments[0]):
+            self.arguments[0] = "/" + Path(os.path.relpath(path, self.env.srcdir)).as_posix()
+        return super().run()
+
+
+def _add_scripts(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+    body = context.get("body", "")
+    if '<div class="explorer ' in body:
+        app.add_css_file("explorer.css", priority=900)
+        for script in "plotly.min.js", "worker.js", "explorer.js":
+            app.add_js_file(script, loading_method="defer")
+
+
+def _publish(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    site = Path(app.outdir)
+    plotly = find_spec("plotly")
+    assert plotly is not None and plotly.origin is not None
+    for asset in *_ASSETS.iterdir(), Path(plotly.origin).parent / "package_data/plotly.min.js":
+        copyfile(asset, site / "_static" / asset.name)
+    if app._warncount:
+        return
+    for name in _notebooks(app):  # replaces the theme's download, which is raw MyST
+        nbformat.write(plain_notebook(Path(app.srcdir), name), site / "_sources" / f"{name}.ipynb")
+    for folder in site, site.parent:
+        (folder / "claims.json").write_text(app.config.rentlab_claims, encoding="utf-8")

@@ -1,0 +1,72 @@
+"""Export a kernel through a cache that is keyed by content."""
+
+import hashlib
+import io
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba import cloudpickle
+from numba.core.dispatcher import Dispatcher
+
+from rentlab.errors import InputError
+from rentlab.numerics.jit import digest
+
+_HERE = Path(__file__).parent
+
+
+class ExportError(InputError):
+    """A kernel uses something that does not exist in the browser."""
+
+
+def export(kernel: Any, arguments: Sequence[Any], cache: Path) -> bytes:
+    """The WebAssembly module that calls ``kernel`` with arguments shaped like these."""
+    shapes = [(str(numba.typeof(a)), getattr(a, "shape", ())) for a in arguments]
+    tools = [version(name) for name in ("numba", "llvmlite", "ziglang")]
+    sources = [(_HERE / name).read_bytes() for name in ("entry.py", "compiler.py", "runtime.c")]
+    key = hashlib.sha256(repr((digest(kernel), shapes, tools, sources)).encode()).hexdigest()
+    module = cache / f"{key[:32]}.wasm"
+    if not module.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=cache) as folder:
+            _compile(kernel, arguments, Path(folder).resolve()).replace(module)
+    return module.read_bytes()
+
+
+def _compile(kernel: Any, arguments: Sequence[Any], folder: Path) -> Path:
+    """Run the compiler in a process of its own, because numba reads its settings once.
+
+    It needs IR that was not optimised for 64-bit pointers, and a cached kernel has no IR.
+    """
+    (folder / "job").write_bytes(dumps((kernel, list(arguments))))
+    settings = {"NUMBA_OPT": "0", "NUMBA_CACHE_DIR": str(folder / "numba")}
+    settings["PYTHONPATH"] = os.pathsep.join(sys.path)
+    command = [sys.executable, "-m", "rentlab.publishing.wasm.compiler", str(folder)]
+    run = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
+    if run.returncode:
+        raise ExportError(f"{kernel.__name__} cannot run in the browser: {run.stderr.strip()}")
+    return folder / "module.wasm"
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Kernels in modules go by name, and kernels from a notebook cell by value."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, Dispatcher):
+            module, name = thing.py_func.__module__, thing.py_func.__name__
+            if module != "__main__" and getattr(sys.modules.get(module), name, None) is thing:
+                return name
+        return super().reducer_override(thing)
+
+
+def dumps(thing: Any) -> bytes:
+    """Pickle something that holds kernels, for another process."""
+    stream = io.BytesIO()
+    _Pickler(stream).dump(thing)
+    return stream.getvalue()
