@@ -1,0 +1,36 @@
+title: "rentlab: housing markets and market power"
+author: The rentlab developers
+copyright: "2026"
+only_build_toc_files: true
+
+# rentlab's extension runs each notebook whose code, library files or data changed, and hands
+# the outputs to myst-nb through this cache.
+execute:
+  execute_notebooks: cache
+  allow_errors: false
+  stderr_output: error
+  timeout: 1800
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+bibtex_bibfiles: [references.bib, rent_control.bib, monopoly.bib, condos.bib, latent_quality.bib, entry_game.bib]
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+    - rentlab.publishing.site.extension
+  config:
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    math_numfig: false
+    nb_execution_raise_on_error: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_render_markdown_format: myst
+    proof_minimal_theme: true

@@ -1,0 +1,178 @@
+"""A parametric market model, and its rents at many parameter values at once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numba import prange
+from numpy.typing import ArrayLike
+
+from rentlab import checks
+from rentlab.arrays import Floats, Ints
+from rentlab.assignment.equilibrium import Equilibrium, equilibrium
+from rentlab.assignment.ladder import let_all, misfit
+from rentlab.assignment.listings import Listings
+from rentlab.assignment.utility import ROOT_MONEY, Shape, Term
+from rentlab.errors import InputError
+from rentlab.numerics import kernel
+
+MARKET = ("lowest_rent", "lowest_income", "highest_income")
+SHAPE = ("weight", "power", "shift")
+
+
+@dataclass(frozen=True)
+class Economy:
+    """Tastes and incomes for a set of listings. The defaults are those of section 2.2.
+
+    ``tastes`` has one term for each attribute of the listings. There is one household for each
+    listing, with incomes spread evenly from lowest to highest. ``income_shape``, any sample of
+    incomes, replaces the even spread with its own, stretched to that range.
+    """
+
+    tastes: Mapping[str, Term] = field(
+        default_factory=lambda: {"minutes": Term(2.2, sign=-1), "size": Term(4.0)}
+    )
+    money: Term = ROOT_MONEY
+    lowest_rent: float = 48.0
+    lowest_income: float = 100.0
+    highest_income: float = 850.0
+    income_shape: ArrayLike = (0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        self.money.as_money()
+        checks.number("lowest_rent", self.lowest_rent, at_least=0)
+        checks.number("lowest_income", self.lowest_income, above=0)
+        checks.number("highest_income", self.highest_income, at_least=self.lowest_income)
+        spread = np.ptp(checks.array("income_shape", self.income_shape))
+        checks.number("the range of income_shape", spread, above=0)
+        if not self.tastes or "money" in self.tastes:
+            raise InputError("tastes needs at least one attribute, and none named 'money'.")
+
+    def parameters(self) -> dict[str, float]:
+        """Every number by name: ``lowest_rent``, ``money.power``, ``size.weight`` and so on."""
+        terms = {"money": self.money, **self.tastes}
+        shapes = {f"{n}.{part}": getattr(t, part) for n, t in terms.items() for part in SHAPE}
+        return {name: getattr(self, name) for name in MARKET} | shapes
+
+    def changed(self, parameters: Mapping[str, float]) -> "Economy":
+        """A copy with some of :meth:`parameters` replaced."""
+        values = self.parameters()
+        for name in parameters:
+            checks.choice("a parameter", name, values)
+        values |= parameters
+        terms = {
+            name: Term(*(values[f"{name}.{part}"] for part in SHAPE), sign=term.sign)  # type: ignore[misc]
+            for name, term in {"money": self.money, **self.tastes}.items()
+        }
+        money = terms.pop("money")
+        return replace(self, tastes=terms, money=money, **{name: values[name] for name in MARKET})
+
+    def attributes(self, listings: Listings) -> Floats:
+        """Categories by attributes, with each taste's sign applied."""
+        for name in self.tastes:
+            checks.choice("an attribute in tastes", name, listings.attributes.columns)
+        signs = [term.sign for term in self.tastes.values()]
+        return checks.array("attributes", listings.attributes[list(self.tastes)] * signs, ndim=2)
+
+    def quality(self, listings: Listings) -> Floats:
+        """The utility h of each category."""
+        self.attributes(listings)
+        return np.sum([term(listings.attributes[n]) for n, term in self.tastes.items()], axis=0)
+
+    def spread(self, households: int) -> Floats:
+        """Where each household stands between the lowest income (0) and the highest (1)."""
+        sample = np.sort(np.asarray(self.income_shape, dtype=float))
+        placed = np.interp(np.linspace(1, 0, households), np.linspace(0, 1, len(sample)), sample)
+        return (placed - sample[0]) / (sample[-1] - sample[0])
+
+    def incomes(self, households: int) -> Floats:
+        """Incomes, richest first."""
+        width = self.highest_income - self.lowest_income
+        return self.lowest_income + width * self.spread(households)
+
+    def equilibrium(self, listings: Listings, *, minimal: bool = False) -> Equilibrium:
+        """The equilibrium in which every listed unit is let."""
+        market = (self.quality(listings), listings.units, self.incomes(listings.units.sum()))
+        return equilibrium(*market, self.lowest_rent, self.money, minimal=minimal)
+
+
+@kernel
+def rents_at(points: Floats, attributes: Floats, units: Ints, spread: Floats) -> Floats:
+    """Rents for each row of parameters, laid out as :meth:`Economy.parameters`; NaN if none."""
+    categories = len(units)
+    rents = np.full((len(points), categories), np.nan)
+    quality, work, order = np.empty(categories), np.empty((3, categories)), np.arange(categories)
+    for row in range(len(points)):
+        p, total = points[row], 0.0
+        for k in range(categories):
+            quality[k] = 0.0
+            for a in range(attributes.shape[1]):
+                weight, power, shift = p[6 + 3 * a], p[7 + 3 * a], p[8 + 3 * a]
+                quality[k] += weight * (shift + attributes[k, a]) ** power
+            total += quality[k]
+        if np.isfinite(total) and p[2] >= p[1]:
+            market, shape = (p[0], p[1], p[2]), (p[3], p[4], p[5])
+            let_all(quality, units, spread, market, shape, order, work, rents[row])
+    return rents
+
+
+def discrepancy_grid(
+    listings: Listings, economy: Economy, weights: Mapping[str, ArrayLike]
+) -> pd.DataFrame:
+    """η at every pair of weights for two attributes: the search of section 5.1.
+
+    Rows follow the first key of ``weights``. η is infinite where there is no equilibrium.
+    """
+    if len(weights) != 2:
+        raise InputError(f"weights must name two attributes, not {list(weights)}.")
+    first, second = (checks.array(f"weights[{n!r}]", values) for n, values in weights.items())
+    rest = economy.changed({f"{name}.weight": 0.0 for name in weights}).quality(listings)
+    per_weight = [replace(economy.tastes[n], weight=1.0)(listings.attributes[n]) for n in weights]
+    parts = np.array([rest, *per_weight])
+    spread = economy.spread(listings.units.sum())
+    market = tuple(float(getattr(economy, name)) for name in MARKET)
+    arguments = (parts, listings.units, listings.means, spread, market, economy.money.as_money())
+    grid = _misfit_grid(first, second, *arguments) / listings.within + 1
+    rows, columns = (pd.Index(v, name=n) for v, n in zip((first, second), weights, strict=True))
+    return pd.DataFrame(grid, rows, columns, copy=False)
+
+
+@kernel
+def _misfit_row(
+    first: float,
+    second: Floats,
+    parts: Floats,
+    units: Ints,
+    means: Floats,
+    spread: Floats,
+    market: tuple[float, float, float],
+    shape: Shape,
+    row: Floats,
+) -> None:
+    categories = len(units)
+    quality, rents = np.empty(categories), np.empty(categories)
+    work, order = np.empty((3, categories)), np.arange(categories)
+    for j in range(len(second)):
+        for k in range(categories):
+            quality[k] = parts[0, k] + first * parts[1, k] + second[j] * parts[2, k]
+        solved = let_all(quality, units, spread, market, shape, order, work, rents)
+        row[j] = misfit(rents, means, units) if solved else np.inf
+
+
+@kernel(parallel=True)
+def _misfit_grid(
+    first: Floats,
+    second: Floats,
+    parts: Floats,
+    units: Ints,
+    means: Floats,
+    spread: Floats,
+    market: tuple[float, ...],
+    shape: Shape,
+) -> Floats:
+    grid = np.empty((len(first), len(second)))
+    ends = (market[0], market[1], market[2])
+    for i in prange(len(first)):
+        _misfit_row(first[i], second, parts, units, means, spread, ends, shape, grid[i])
+    return grid

@@ -1,0 +1,48 @@
+"""The market as households see it, through noisy listings (section 3)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.assignment.equilibrium import Equilibrium
+
+
+def needed_epsilon(
+    market: Equilibrium,
+    deviations: ArrayLike,
+    sample_size: int,
+    outside_quality: float,
+    *,
+    aware: bool = True,
+    seed: int = 0,
+) -> Floats:
+    """What each household would gain, by its own estimate of rents, from leaving its category.
+
+    The largest gain is the smallest ε that makes ``market`` an ε-equilibrium (Theorem 3.1).
+    Households average ``sample_size`` normal listings a category, as in Example 3.1. If
+    ``aware``, they treat the average as random and take expected utility (3.7); otherwise each
+    draws one average and believes it. One that cannot pay stays outside the market (3.6).
+    """
+    deviations = checks.array("deviations", deviations)
+    checks.same_length(deviations=deviations, categories=market.rents)
+    checks.rows(deviations < 0, "deviations is negative")
+    errors = deviations / np.sqrt(checks.count("sample_size", sample_size))
+    incomes = market.incomes[:, None]
+    outside = checks.number("outside_quality", outside_quality) + market.money(incomes)
+    floor = max(0.0, -market.money.shift)
+
+    def utility(shocks: Floats) -> Floats:
+        left = incomes - np.maximum(market.rents + errors * shocks, 0)
+        inside = market.quality + market.money(np.maximum(left, floor))
+        return np.where(left >= floor, inside, outside)
+
+    if aware:
+        nodes, weights = np.polynomial.hermite_e.hermegauss(32)
+        seen = sum(
+            w * utility(node) for node, w in zip(nodes, weights / weights.sum(), strict=True)
+        )
+    else:
+        seen = utility(np.random.default_rng(seed).normal(size=(len(incomes), len(errors))))
+    own = np.take_along_axis(seen, market.category[:, None], axis=1)
+    return np.maximum(np.max(seen, axis=1, keepdims=True), outside)[:, 0] - own[:, 0]
