@@ -26,12 +26,13 @@ class Choices:
     """Everyone's choices at mean utilities ``means``, which :meth:`move` changes cheaply.
 
     ``fill(table)`` writes the deviations ψ into ``table``, which may be given for reuse.
+    ``table`` and ``scale`` are in the layout's order; all that goes in or out is in the buildings'.
     """
 
     def __init__(
         self,
         layout: Layout,
-        fill: Callable[[Floats], None],
+        fill: Callable[[Floats], object],
         means: Floats,
         rho: float,
         table: Floats | None = None,
@@ -45,7 +46,9 @@ class Choices:
         """Build E, and exp(peak_hi - top_i), where top_i is consumer i's highest peak."""
         self._anchor = anchor
         self._fill(self.table)
-        self._peaks = kernels.exponentiate(self.table, anchor, self.layout.nests, 1.0 - self.rho)
+        self._peaks = kernels.exponentiate(
+            self.table, anchor[self.layout.order], self.layout.table_nests, 1.0 - self.rho
+        )
         self._lifts = self._peaks.copy()
         zeros = np.zeros(len(self._lifts))
         self._top = kernels.exponentiate(self._lifts, zeros, self.layout.nest_markets, 1.0)
@@ -57,8 +60,8 @@ class Choices:
         if np.abs(means - self._anchor).max() > _REACH * spread:
             self._exponentiate(means)
         self.means = means
-        self.scale = np.exp((means - self._anchor) / spread)
-        self.sums = kernels.column_sums(self.table, self.scale, layout.nests)
+        self.scale = np.exp((means - self._anchor)[layout.order] / spread)
+        self.sums = kernels.column_sums(self.table, self.scale, layout.table_nests)
         self.chosen = self.sums**spread
         self.chosen *= self._lifts
         self._inside = self._over_nests(self.chosen)
@@ -70,15 +73,16 @@ class Choices:
     def integrate(self, weights: Floats, by_nest: Floats | None = None) -> Floats:
         """Σ_i weight_i d_ij for each building, with a further factor ``by_nest``[h, i] if given."""
         chosen = self.chosen if by_nest is None else self.chosen * by_nest
-        nests, markets = self.layout.nests, self.layout.nest_markets.codes
-        return self.scale * kernels.row_sums(self.table, self.sums, chosen, weights, nests, markets)
+        nests, markets = self.layout.table_nests, self.layout.nest_markets.codes
+        totals = kernels.row_sums(self.table, self.sums, chosen, weights, nests, markets)
+        return (self.scale * totals)[self.layout.rows]
 
     def probabilities(self, within_nest: bool = False) -> Floats:
         """d_ij, or d_ij|h, as buildings by consumers."""
-        out = ((1.0 if within_nest else self.chosen) / self.sums)[self.layout.nests.codes]
+        out = ((1.0 if within_nest else self.chosen) / self.sums)[self.layout.table_nests.codes]
         out *= self.table
         out *= self.scale[:, None]
-        return out
+        return out[self.layout.rows]
 
     def expected_utility(self) -> Floats:
         """log(1 + Σ_h exp I_hi), by market and consumer."""
@@ -86,10 +90,11 @@ class Choices:
 
     def substitution(self, vector: Floats, weights: Floats, holdings: Holdings) -> Floats:
         """Γv, where Γ_jk = Σ_i weight_i d_ij (d_ik + ρ/λ d_ik|h) if j and k have one owner."""
-        nesting = self.rho / (1.0 - self.rho)
-        return self.scale * kernels.substitution(
-            self.table, self.sums, self.chosen, weights, nesting, holdings, self.scale * vector
+        nesting, factors = self.rho / (1.0 - self.rho), self.scale * vector[self.layout.order]
+        totals = kernels.substitution(
+            self.table, self.sums, self.chosen, weights, nesting, holdings, factors
         )
+        return (self.scale * totals)[self.layout.rows]
 
     def response(self, vector: Floats, slopes: Floats | None = None) -> Floats:
         """The change in shares as each utility rises by slope_i vector_j. By default, Hv.
@@ -102,7 +107,8 @@ class Choices:
 
     def taste_gradient(self, vector: Floats, characteristics: Floats) -> Floats:
         """The gradient of vector·shares in each consumer's taste for each characteristic."""
-        nests, markets = self.layout.nests, self.layout.nest_markets.codes
+        nests, markets = self.layout.table_nests, self.layout.nest_markets.codes
+        vector, characteristics = vector[self.layout.order], characteristics[self.layout.order]
         in_nest = kernels.column_sums(self.table, self.scale * vector, nests) / self.sums
         overall = self._over_nests(self.chosen * in_nest)[markets]
         own = self.layout.weights[markets] * self.chosen / self.sums / (1.0 - self.rho)

@@ -130,8 +130,9 @@ class Design:
         self, phi: Floats, means: Floats, rents: Floats | None = None, table: Floats | None = None
     ) -> Choices:
         """Choices at parameters φ and mean utilities μ, with other ``rents`` in ψ if given."""
-        x = self.characteristics.copy()
+        order = self.layout.order
+        x, markets = self.characteristics[order], self.layout.markets.codes[order]
         if rents is not None:
-            x[:, 0] = rents
-        fill = partial(kernels.fill_deviations, x, self.tastes(phi), self.layout.markets.codes)
+            x[:, 0] = rents[order]
+        fill = partial(kernels.fill_deviations, x, self.tastes(phi), markets)
         return Choices(self.layout, fill, means, self.rho(phi), table)

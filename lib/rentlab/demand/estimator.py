@@ -23,6 +23,8 @@ from rentlab.estimation import gmm
 from rentlab.numerics.fixed_point import fixed_point
 from rentlab.progress import progress
 
+_EXACT = 1e-6  # smaller qualities are rounding error: the fit is exact, and weights do not matter
+
 
 def estimate(
     buildings: pd.DataFrame,
@@ -75,7 +77,7 @@ def estimate(
             fixed_point(
                 run.step,
                 quality,
-                tolerance=10 * tolerance * quality.std(),
+                tolerance=10 * tolerance * max(quality.std(), _EXACT),
                 max_iterations=max_iterations,
                 what="Iterated GMM",
                 advice="The instruments may be weak or invalid. Try steps=2.",
@@ -109,7 +111,7 @@ class _Run:
         if quality is None:  # scaled like efficient weights, so that the tolerance means the same
             self.scale = max(objective.linear_fit(self.phi)[1].var(), 1e-6)
             objective.reweigh(objective.weights / self.scale)
-        else:
+        elif quality.std() > _EXACT:
             self.scale = 1.0
             objective.reweigh(gmm.efficient_weights(self._moment_covariance(quality)))
         if len(self.phi):

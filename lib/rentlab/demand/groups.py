@@ -44,11 +44,15 @@ class Layout:
     """Buildings within nests within markets, and the weights of each market's consumers.
 
     A nest never spans two markets. Without nests, each market is one nest.
+    Buildings-by-consumers tables are sorted by nest, so that a pass reads them from end to end:
+    row n of a table is building ``order[n]``, and building j is in row ``rows[j]``.
     """
 
     def __init__(self, markets: Ints, nests: Ints | None, weights: Floats) -> None:
         self.markets = group(markets)
         self.nests = self.markets if nests is None else group(markets, nests)
+        self.order, self.rows = self.nests.order, np.argsort(self.nests.order)
+        self.table_nests = group(self.nests.codes[self.order])
         self.nest_markets = group(markets[self.nests.first])  # its rows are nests
         self.weights = weights  # markets by consumers; each row sums to one
         self.whole_markets = self.holdings(None)
@@ -56,8 +60,8 @@ class Layout:
     def holdings(self, owners: Ints | None) -> "Holdings":
         """Split the buildings by owner, or by market alone if there are no ``owners``."""
         held = self.markets if owners is None else group(self.markets.codes, owners)
-        cells = group(held.codes, self.nests.codes)
-        first = cells.first
+        cells = group(held.codes[self.order], self.table_nests.codes)
+        first = self.order[cells.first]
         starts = group(held.codes[first]).starts
         return Holdings(held, cells, starts, self.nests.codes[first], self.markets.codes[first])
 
@@ -66,7 +70,7 @@ class Holdings(NamedTuple):
     """What each owner has in one market, cut into cells: one for each nest that it is in."""
 
     owners: Groups
-    cells: Groups
+    cells: Groups  # of rows of the table
     starts: Ints  # owner f has the cells from starts[f] up to starts[f + 1]
     nest: Ints  # of each cell
     market: Ints  # of each cell

@@ -128,7 +128,7 @@ def _sum_nearby(
             if squared <= reach * reach and kin[n] != kin[j]:
                 for k in range(x.shape[1]):
                     gap = abs(x[n, k] - x[j, k])
-                    term = float(gap < widths[k]) if len(widths) else gap * gap
+                    term = 1.0 * (gap < widths[k]) if len(widths) else gap * gap
                     sums[j, k] += term
                     sums[n, k] += term
     return sums

@@ -47,12 +47,13 @@ def mean_utilities(
         checks.same_length(shares=observed, nests=codes)
     mass = np.ones(table.shape[1]) if weights is None else checks.array("weights", weights)
     checks.same_length(consumers=table.T, weights=mass)
-    checks.rows((mass < 0) | (mass.sum() == 0), "weights is not positive")
+    checks.rows(mass < 0, "weights is negative")
+    checks.number("The sum of the weights", mass.sum(), above=0)
     layout = Layout(np.zeros(len(observed), np.int64), codes, mass[None] / mass.sum())
     columns.check_shares("shares", observed, layout.markets)
 
     start = logit_utilities(layout, observed, rho) - table @ layout.weights[0]
-    choices = Choices(layout, lambda out: np.copyto(out, table), start, rho)
+    choices = Choices(layout, lambda out: table.take(layout.order, 0, out, mode="clip"), start, rho)
     tolerance = checks.number("tolerance", tolerance, above=0)
     invert(choices, observed, tolerance, checks.count("max_iterations", max_iterations))
     return choices.means
@@ -82,7 +83,8 @@ def invert(
     target = logit_utilities(layout, shares, rho)
 
     def update(means: Floats) -> Floats:
-        choices.move(means) if means is not choices.means else None
+        if not np.array_equal(means, choices.means):
+            choices.move(means)
         return means + (
             target - logit_utilities(layout, choices.shares, rho, choices.outside_shares)
         )

@@ -52,7 +52,7 @@ def exponentiate(table: Floats, means: Floats, groups: Groups, scale: float) -> 
         peak = peaks[g]
         for i in range(len(peak)):
             peak[i] = -np.inf
-        for n in range(groups.starts[g + 1] - 1, groups.starts[g] - 1, -1):
+        for n in range(groups.starts[g], groups.starts[g + 1]):
             row, mean = table[groups.order[n]], means[groups.order[n]]
             for i in range(len(row)):
                 peak[i] = max(peak[i], row[i] + mean)
@@ -80,7 +80,7 @@ def row_sums(
 ) -> Floats:
     """Σ_i weight_i table_ji P_hi / A_hi for each building j, where h is its nest."""
     out, factors = np.empty(len(table)), np.empty(table.shape[1])
-    for h in range(len(sums) - 1, -1, -1):
+    for h in range(len(sums)):
         for i in range(len(factors)):
             factors[i] = weights[markets[h], i] * chosen[h, i] / sums[h, i]
         _dot_rows(table, factors, nests.order[nests.starts[h] : nests.starts[h + 1]], out)
@@ -112,7 +112,7 @@ def substitution(
             for i in range(consumers):
                 cell[i] /= sums[h, i]
                 overall[i] += chosen[h, i] * cell[i]
-        for c in range(starts[f + 1] - 1, starts[f] - 1, -1):
+        for c in range(starts[f], starts[f + 1]):
             h, cell, weight = holdings.nest[c], in_cell[c - starts[f]], weights[holdings.market[c]]
             for i in range(consumers):
                 cell[i] = (nesting * cell[i] + overall[i]) * weight[i] * chosen[h, i] / sums[h, i]
@@ -151,14 +151,17 @@ def _add(factor: float, row: Floats, out: Floats) -> None:
 
 @kernel(fastmath=_FUSED)
 def _combine_rows(table: Floats, factors: Floats, rows: Ints, out: Floats) -> None:
-    """out = Σ_j factor_j table_j over ``rows``, four at a time to keep memory busy."""
+    """out = Σ_j factor_j table_j over ``rows``.
+
+    Memory is the limit, and it serves four long runs of rows at once faster than it serves one.
+    """
     for i in range(len(out)):
         out[i] = 0.0
-    spare = len(rows) % 4
-    for n in range(spare):
+    run = len(rows) // 4
+    for n in range(4 * run, len(rows)):
         _add(factors[rows[n]], table[rows[n]], out)
-    for n in range(spare, len(rows), 4):
-        a, b, c, d = rows[n], rows[n + 1], rows[n + 2], rows[n + 3]
+    for n in range(run):
+        a, b, c, d = rows[n], rows[n + run], rows[n + 2 * run], rows[n + 3 * run]
         fa, fb, fc, fd = factors[a], factors[b], factors[c], factors[d]
         for i in range(len(out)):
             out[i] += fa * table[a, i] + fb * table[b, i] + fc * table[c, i] + fd * table[d, i]
@@ -166,10 +169,10 @@ def _combine_rows(table: Floats, factors: Floats, rows: Ints, out: Floats) -> No
 
 @kernel(fastmath=_ANY_ORDER)
 def _dot_rows(table: Floats, vector: Floats, rows: Ints, out: Floats) -> None:
-    """out_j = table_j · vector over ``rows``: backwards, as the last rows read are in cache."""
-    spare = len(rows) % 4
-    for n in range(len(rows) - 4, spare - 1, -4):
-        a, b, c, d = rows[n], rows[n + 1], rows[n + 2], rows[n + 3]
+    """out_j = table_j · vector over ``rows``, again in four runs."""
+    run = len(rows) // 4
+    for n in range(run):
+        a, b, c, d = rows[n], rows[n + run], rows[n + 2 * run], rows[n + 3 * run]
         sa = sb = sc = sd = 0.0
         for i in range(len(vector)):
             sa += table[a, i] * vector[i]
@@ -177,7 +180,7 @@ def _dot_rows(table: Floats, vector: Floats, rows: Ints, out: Floats) -> None:
             sc += table[c, i] * vector[i]
             sd += table[d, i] * vector[i]
         out[a], out[b], out[c], out[d] = sa, sb, sc, sd
-    for n in range(spare):
+    for n in range(4 * run, len(rows)):
         total = 0.0
         for i in range(len(vector)):
             total += table[rows[n], i] * vector[i]
