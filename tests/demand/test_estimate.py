@@ -10,6 +10,7 @@ from rentlab.demand import Model
 from rentlab.demand.design import Design
 from rentlab.demand.objective import Objective
 from rentlab.demand.regression import Regression
+from rentlab.tables import read
 
 
 @pytest.fixture(scope="module")
@@ -118,6 +119,26 @@ def test_cautions_come_with_the_result(town, fit):
         flat = town.buildings["share"] ** power
         table = town.buildings.assign(share=0.5 * flat / flat.sum())
         assert caution in fit(town, buildings=table, model=logit)._repr_html_()
+
+
+def test_a_random_constant_in_one_market_draws_a_caution(city, fit):
+    town = city(markets=1, noise=0.0)
+    model = dataclasses.replace(town.model, interactions=[("constant", "children")])
+    assert "almost nothing about 'constant*children'" in repr(fit(town, model=model))
+
+
+def test_files_give_the_same_answer_and_report_dropped_rows(town, fit, tmp_path):
+    path = tmp_path / "buildings.csv"
+    town.buildings.rename(columns=str.upper).to_csv(path, sep=";", decimal=",", index=False)
+    town.consumers.rename(columns={"weight": "weights"}).to_csv(
+        tmp_path / "people.csv", index=False
+    )
+    from_files = fit(town, buildings=path, consumers=tmp_path / "people.csv")
+    np.testing.assert_allclose(from_files.to_frame(), fit(town).to_frame(), rtol=1e-6)
+    table = read(path)
+    result = fit(town, buildings=table.drop(np.arange(360) < 2, "a token rent"))
+    assert "Dropped 2 of 360 rows: a token rent" in repr(result)
+    assert len(result.demand.markups("OWNER").lerner) == 358
 
 
 def test_rho_stops_at_zero(city, fit):

@@ -1,7 +1,8 @@
 """Columns of users' tables as arrays, with errors that name the column and the rows."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,20 +12,28 @@ from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.demand.groups import Groups
 from rentlab.errors import InputError
+from rentlab.tables import Source, Table, read
 
 CONSTANT = "constant"
-Column = str | ArrayLike  # a column's name, or one value for each row
+Column: TypeAlias = str | ArrayLike  # a column's name, or one value for each row
 
 
-def frame(what: str, table: Any) -> pd.DataFrame:
-    """Require a DataFrame with some rows."""
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(
-            f"{what} must be a DataFrame, not {type(table).__name__}. "
-            "rentlab.tables.read makes one from a file."
-        )
-    if not len(table):
-        raise InputError(f"{what} has no rows.")
+def load(source: Source, numbers: Iterable[Any] | None = None, labels: Iterable[Any] = ()) -> Table:
+    """A DataFrame as it is, and anything else through the reader, which records what it drops.
+
+    Entries of ``numbers`` and ``labels`` that are not names are passed over. A file gives the
+    named columns only, or all of them if there are no ``numbers``.
+    """
+    if isinstance(source, pd.DataFrame):
+        if not len(source):
+            raise InputError("The table has no rows.")
+        return Table(source.copy())
+    if numbers is not None:
+        numbers = [x for x in numbers if isinstance(x, str) and x != CONSTANT]
+    labels = [x for x in labels if isinstance(x, str) and x not in (numbers or ())]
+    table = read(source, numbers=numbers, labels=labels)
+    if isinstance(source, Table):
+        return replace(table, frame=source.frame.assign(**table.frame))
     return table
 
 
@@ -91,6 +100,11 @@ def labels(table: pd.DataFrame, column: Column | None, what: str = "labels") -> 
         return np.zeros(len(table), np.int64)
     series = select(table, column, what)
     return codes(series.name, series, table.index)
+
+
+def as_text(values: pd.Series | pd.Index) -> pd.Index:
+    """Labels as the reader spells them, so that 1, 1.0 and "1" agree."""
+    return pd.Index(read({"label": np.asarray(values)}, labels=["label"])["label"])
 
 
 def check_shares(

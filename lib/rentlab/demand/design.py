@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,45 +13,51 @@ from rentlab.demand import columns, kernels
 from rentlab.demand.choices import Choices
 from rentlab.demand.groups import Layout, group
 from rentlab.demand.inversion import logit_utilities
-from rentlab.demand.model import RHO, Model
+from rentlab.demand.model import RHO, Model, require_model
 from rentlab.errors import InputError
+from rentlab.tables import Source
 
 WEIGHT = "weight"
-Parameters = Mapping[str, float] | pd.Series
+Parameters: TypeAlias = Mapping[str, float] | pd.Series
 
 
 class Design:
     """The arrays behind ψ_ij = Σ_p φ_p x_j,k(p) trait_pi. A vector φ ends with ρ, if nested.
 
     Markets with fewer consumers than the largest are padded with consumers of no weight.
+    ``numbers`` and ``labels`` name any further columns to read from a file of buildings.
     """
 
     def __init__(
-        self, buildings: pd.DataFrame, model: Model, consumers: pd.DataFrame | None
+        self,
+        buildings: Source,
+        model: Model,
+        consumers: Source | None,
+        numbers: Sequence[object] = (),
+        labels: Sequence[object] = (),
     ) -> None:
-        if not isinstance(model, Model):
-            raise InputError(f"model must be a demand.Model, not {type(model).__name__}.")
+        self.model, self.terms = model, require_model(model).terms
         if consumers is None and model.terms:
             raise InputError(
                 f"{model.terms[0].name!r} differs across consumers, so the model needs a table "
                 "of them: pass consumers=demand.simulate_consumers(model, ...)."
             )
-        self.model, self.terms = model, model.terms
-        self.buildings = buildings = columns.frame("buildings", buildings).copy()
-        consumers = pd.DataFrame(index=[0]) if consumers is None else consumers
-        self.consumers = consumers = columns.frame("consumers", consumers).copy()
-
-        markets = columns.labels(buildings, model.market)
-        self.market_names = pd.Index(
-            buildings[model.market].unique() if model.market else [0], name=model.market
-        )
-        self.seats = self._seat_consumers()
-        nests = columns.labels(buildings, model.nest) if model.nest else None
-        self.layout = Layout(markets, nests, self._weights())
-
         # Rent always comes first, so that counterfactuals can replace it.
         varied = list(dict.fromkeys([model.rent, *(term.characteristic for term in self.terms)]))
-        self.characteristics = columns.matrix(buildings, varied)
+        table = columns.load(buildings, [*varied, *numbers], [model.market, model.nest, *labels])
+        people = columns.load(pd.DataFrame(index=[0]) if consumers is None else consumers)
+        self.notes = table.notes() + [f"Consumers: {note}" for note in people.notes()]
+        self.buildings, self.consumers = table.frame, people.frame
+
+        markets = columns.labels(table.frame, model.market)
+        self.market_names = pd.Index(
+            table[model.market].unique() if model.market else [0], name=model.market
+        )
+        self.seats = self._seat_consumers()
+        nests = columns.labels(table.frame, model.nest) if model.nest else None
+        self.layout = Layout(markets, nests, self._weights())
+
+        self.characteristics = columns.matrix(table.frame, varied)
         self.positions = np.array([varied.index(t.characteristic) for t in self.terms], np.int64)
         self.traits = self._traits()  # terms by markets by consumers
 
@@ -59,7 +66,10 @@ class Design:
         market, names = self.model.market, self.market_names
         if market is None or market not in self.consumers:
             return np.tile(np.arange(len(self.consumers)), (len(names), 1))
-        homes = names.get_indexer(columns.select(self.consumers, market))
+        given = columns.select(self.consumers, market)
+        homes = names.get_indexer(given)
+        if (homes < 0).all():  # a file's labels are text
+            homes = columns.as_text(names).get_indexer(columns.as_text(given))
         for t in np.setdiff1d(np.arange(len(names)), homes)[:1]:
             raise InputError(f"There are no consumers in market {names.tolist()[t]!r}.")
         problem = f"The consumers' {market!r} names a market with no buildings"
@@ -70,10 +80,9 @@ class Design:
         return seats
 
     def _weights(self) -> Floats:
-        given = np.ones(len(self.consumers))
-        if WEIGHT in self.consumers:
-            given = columns.numbers(self.consumers, WEIGHT)
-            checks.rows(given <= 0, "The consumers' weight is not positive", self.consumers.index)
+        named = [name for name in (WEIGHT, "weights") if name in self.consumers]
+        given = columns.numbers(self.consumers, named[0]) if named else np.ones(len(self.consumers))
+        checks.rows(given <= 0, "The consumers' weight is not positive", self.consumers.index)
         weights = given[self.seats] * (self.seats >= 0)
         return weights / weights.sum(axis=1, keepdims=True)
 
@@ -99,6 +108,8 @@ class Design:
     def vector(self, what: str, given: Parameters, wanted: Sequence[str]) -> Floats:
         """The ``wanted`` parameters as an array."""
         known = self.model.parameters
+        if not isinstance(given, Mapping | pd.Series):
+            raise InputError(f"{what} must map names among {known} to numbers.")
         for name in dict(given):
             if name not in known:
                 raise InputError(f"{what} has {name!r}, but the model's parameters are {known}.")

@@ -13,7 +13,7 @@ from rentlab.arrays import Floats
 from rentlab.demand import columns
 from rentlab.demand.design import Design, Parameters
 from rentlab.demand.fit import HIGHEST_RHO, Estimate
-from rentlab.demand.model import RHO, Model
+from rentlab.demand.model import RHO, Model, require_model
 from rentlab.demand.objective import Objective
 from rentlab.demand.regression import Regression
 from rentlab.demand.search import Box, minimise
@@ -22,14 +22,15 @@ from rentlab.errors import InputError
 from rentlab.estimation import gmm
 from rentlab.numerics.fixed_point import fixed_point
 from rentlab.progress import progress
+from rentlab.tables import Source
 
 _EXACT = 1e-6  # smaller qualities are rounding error: the fit is exact, and weights do not matter
 
 
 def estimate(
-    buildings: pd.DataFrame,
+    buildings: Source,
     model: Model,
-    consumers: pd.DataFrame | None = None,
+    consumers: Source | None = None,
     *,
     instruments: Sequence[str],
     share: str = "share",
@@ -42,7 +43,8 @@ def estimate(
     """Estimate ``model`` from the moments E[Z'δ] = 0 of equation (14).
 
     Args:
-        buildings: one row for each building in each market.
+        buildings: one row for each building in each market: a DataFrame, a path, or a table
+            from ``rentlab.tables.read``.
         consumers: draws, as from :func:`simulate_consumers`; plain and nested logit need none.
         instruments: the excluded ones. The characteristics are added to them.
         share: the column that holds each building's fraction of its market.
@@ -60,10 +62,12 @@ def estimate(
         steps = checks.count("steps", steps)
     tolerance = checks.number("tolerance", tolerance, above=0)
     max_iterations = checks.count("max_iterations", max_iterations)
-    design = Design(buildings, model, consumers)
+    instruments = columns.names("instruments", instruments)
+    numbers = [share, *require_model(model).linear, *instruments]
+    design = Design(buildings, model, consumers, numbers, [*model.fixed_effects, clusters])
     shares = design.shares(share)
-    groups = None if clusters is None else columns.labels(buildings, clusters, "clusters")
-    regression = Regression(design, columns.names("instruments", instruments), groups)
+    groups = None if clusters is None else columns.labels(design.buildings, clusters, "clusters")
+    regression = Regression(design, instruments, groups)
     if groups is not None and groups.max() < regression.instruments.shape[1]:
         raise InputError(
             f"{clusters!r} has {groups.max() + 1} clusters, too few for "
@@ -172,7 +176,19 @@ class _Run:
             iterations=self.evaluations,
             residual=self.residual,
             inversion_residual=inverted,
+            _remarks=(*design.notes, *_constant_caution(design)),
         )
+
+
+def _constant_caution(design: Design) -> list[str]:
+    """Tastes for renting at all show up mainly in how the inside share varies across markets."""
+    names = [repr(term.name) for term in design.terms if term.characteristic == columns.CONSTANT]
+    if not names or design.layout.markets.size > 1:
+        return []
+    return [
+        f"One market says almost nothing about {', '.join(names)}, and the other estimates can "
+        "drift with it. Compare them with a model that leaves it out."
+    ]
 
 
 def _search_space(design: Design, start: Parameters) -> tuple[Box, Floats]:

@@ -49,6 +49,7 @@ class Estimate(Result):
     iterations: int
     residual: float
     inversion_residual: float
+    _remarks: tuple[str, ...] = ()
 
     @property
     def standard_errors(self) -> pd.Series:
@@ -78,6 +79,7 @@ class Estimate(Result):
             f"Own-rent elasticity: mean {self.own_elasticities.mean():.4g}, "
             f"median {self.own_elasticities.median():.4g}.",
             *self._cautions(),
+            *self._remarks,
         ]
 
     def _cautions(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Which rows belong together: markets, nests and owners."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,10 @@ class Layout:
         self.nest_markets = group(markets[self.nests.first])  # its rows are nests
         self.weights = weights  # markets by consumers; each row sums to one
         self.whole_markets = self.holdings(None)
+
+    @cached_property
+    def single_buildings(self) -> "Holdings":
+        return self.holdings(np.arange(len(self.order)))
 
     def holdings(self, owners: Ints | None) -> "Holdings":
         """Split the buildings by owner, or by market alone if there are no ``owners``."""

@@ -13,12 +13,13 @@ from rentlab.demand.effects import FixedEffects
 from rentlab.demand.groups import Groups, group
 from rentlab.errors import InputError
 from rentlab.numerics import kernel
+from rentlab.tables import Source
 
 _EARTH_RADIUS = 6371.0088  # km
 
 
 def differentiation_instruments(
-    buildings: pd.DataFrame,
+    buildings: Source,
     characteristics: Sequence[str],
     *,
     kind: Literal["quadratic", "local"] = "quadratic",
@@ -44,14 +45,16 @@ def differentiation_instruments(
     checks.choice("kind", kind, ["quadratic", "local"])
     radius = checks.number("radius", radius, at_least=0)
     names = columns.names("characteristics", characteristics)
-    x = columns.matrix(columns.frame("buildings", buildings), names)
-    pools = group(columns.labels(buildings, market), columns.labels(buildings, nest))
-    kin = np.arange(len(x)) if exclude is None else columns.labels(buildings, exclude)
+    axes = () if location is None else columns.names("location", location)
+    table = columns.load(buildings, [*names, *axes], [market, nest, exclude]).frame
+    x = columns.matrix(table, names)
+    pools = group(columns.labels(table, market), columns.labels(table, nest))
+    kin = np.arange(len(x)) if exclude is None else columns.labels(table, exclude)
     widths = x.std(axis=0) if kind == "local" else None
 
     sums = _sum_within(pools, x, widths) - _sum_within(group(pools.codes, kin), x, widths)
     if location is not None:
-        points, reach = _points(buildings, location, degrees, radius)
+        points, reach = _points(table, axes, degrees, radius)
         order = np.lexsort((points[:, 0], pools.codes))
         sums[order] -= _sum_nearby(
             x[order],
@@ -64,24 +67,26 @@ def differentiation_instruments(
     if widths is None:  # what is left where a building has no rivals is rounding error
         sums[sums < 1e-11 * _sum_within(pools, x, None)] = 0.0
     prefix = f"{kind}_nest" if nest else kind
-    return pd.DataFrame(sums, buildings.index, [f"{prefix}_{name}" for name in names])
+    return pd.DataFrame(sums, table.index, [f"{prefix}_{name}" for name in names])
 
 
 def predicted_rents(
-    buildings: pd.DataFrame,
+    buildings: Source,
     exogenous: Sequence[str],
     *,
     rent: str = "rent",
     fixed_effects: Sequence[str] = (),
 ) -> pd.Series:
     """E[r | X, W] by least squares: the exogenous stand-in for rent in instruments, as in (48)."""
-    rents = columns.numbers(columns.frame("buildings", buildings), rent)
-    effects = FixedEffects(buildings, columns.names("fixed_effects", fixed_effects))
-    x = columns.matrix(buildings, columns.names("exogenous", exogenous))
+    exogenous = columns.names("exogenous", exogenous)
+    fixed_effects = columns.names("fixed_effects", fixed_effects)
+    table = columns.load(buildings, [rent, *exogenous], fixed_effects).frame
+    rents, x = columns.numbers(table, rent), columns.matrix(table, exogenous)
+    effects = FixedEffects(table, fixed_effects)
     x = effects.absorb((x - x.mean(axis=0)) / np.where(np.ptp(x, axis=0), x.std(axis=0), np.inf))
     net = effects.absorb(rents - rents.mean())
     fitted = rents - net + x @ np.linalg.lstsq(x, net, rcond=1e-10)[0]
-    return pd.Series(fitted, buildings.index, name=f"predicted_{rent}")
+    return pd.Series(fitted, table.index, name=f"predicted_{rent}")
 
 
 def _sum_within(groups: Groups, x: Floats, widths: Floats | None) -> Floats:
@@ -135,12 +140,11 @@ def _sum_nearby(
 
 
 def _points(
-    buildings: pd.DataFrame, location: tuple[str, str], degrees: bool, radius: float
+    buildings: pd.DataFrame, names: Sequence[str], degrees: bool, radius: float
 ) -> tuple[Floats, float]:
     """Points in three dimensions, longest axis first, and ``radius`` as a straight line."""
-    names = columns.names("location", location)
     if len(names) != 2:
-        raise InputError(f"location must name two columns, not {location!r}.")
+        raise InputError(f"location must name two columns, not {list(names)}.")
     first, second = columns.matrix(buildings, names).T
     points = np.column_stack([first, second, np.zeros(len(first))])
     if degrees:

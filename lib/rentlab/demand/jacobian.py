@@ -35,9 +35,8 @@ class ShareJacobian(LinearOperator):
 
     def diagonal(self) -> Floats:
         """The own-rent derivatives ∂D_j/∂r_j, as in equation (16)."""
-        size = len(self.direct)
-        alone = self._choices.layout.holdings(np.arange(size))
-        return self.direct - self._choices.substitution(np.ones(size), self._weights, alone)
+        ones, alone = np.ones(len(self.direct)), self._choices.layout.single_buildings
+        return self.direct - self._choices.substitution(ones, self._weights, alone)
 
     def _matvec(self, vector: Floats) -> Floats:
         return self.direct * vector.ravel() - self.substitution(vector)

@@ -102,3 +102,10 @@ class Model:
             *(Term(f"sd({x})", x, taste_column(x)) for x in self.random),
             *(Term(f"{x}*{trait}", x, trait) for x, trait in self.interactions),
         )
+
+
+def require_model(model: object) -> Model:
+    """Catch arguments given in the wrong order."""
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a demand.Model, not {type(model).__name__}.")
+    return model

@@ -75,12 +75,12 @@ def _line_search(
     length = 1.0 / max(1.0, *np.abs(step) / np.where(room > 0, np.minimum(reach, room), reach))
     for _ in range(25):
         trial = np.clip(point + length * step, box.lower, box.upper)
-        slope, shrink = gradient @ (trial - point), 0.25
+        slope, shrink = float(gradient @ (trial - point)), 0.25
         with suppress(ConvergenceError):
             new_value, new_gradient = function(trial)
             rise = new_value - value
             if abs(rise) <= 1e-9 * (1.0 + value):  # the trapezoid rule is the more accurate
-                rise = (slope + new_gradient @ (trial - point)) / 2
+                rise = (slope + float(new_gradient @ (trial - point))) / 2
             if rise <= 1e-4 * slope:
                 return (trial, new_value, new_gradient) if slope < 0 else None
             shrink = min(max(slope / (2 * (slope - rise)), 0.1), 0.5)

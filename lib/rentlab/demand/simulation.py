@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from rentlab import checks
-from rentlab.demand.model import Model, taste_column
+from rentlab.demand.model import Model, require_model, taste_column
 from rentlab.errors import InputError
 
 
@@ -27,7 +27,7 @@ def simulate_consumers(
     from scipy.stats import qmc  # slow to import
 
     count, seed = checks.count("count", count), checks.count("seed", seed, at_least=0)
-    uniform = qmc.Halton(1 + len(model.random), rng=seed).random(count)
+    uniform = qmc.Halton(1 + len(require_model(model).random), rng=seed).random(count)
     normal = special.ndtri(uniform)
     tastes = pd.DataFrame(normal[:, 1:], columns=[taste_column(x) for x in model.random])
     if model.income is None and median_income is None and log_income_sd is None:
@@ -55,7 +55,8 @@ def simulate_buildings(count: int = 1000, *, markets: int = 1, seed: int = 0) ->
     :class:`Demand` supplies the shares.
     """
     count = checks.count("count", count)
-    market = np.arange(count) * checks.count("markets", markets) // count
+    markets = checks.count("markets", markets)
+    market = np.arange(count) * markets // count
     rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
     tracts = max(count // markets // 40, 3)
     tract = market * tracts + rng.binomial(tracts - 1, rng.beta(1.5, 1.5, count))

@@ -17,9 +17,10 @@ from rentlab.demand.groups import Holdings
 from rentlab.demand.inversion import invert
 from rentlab.demand.jacobian import ShareJacobian
 from rentlab.demand.markups import Markups, inelastic_note, solve_markups
-from rentlab.demand.model import Model
+from rentlab.demand.model import Model, require_model
 from rentlab.errors import InputError, NoSolutionError
 from rentlab.results import Result
+from rentlab.tables import Source
 
 
 class Demand(Result):
@@ -36,15 +37,16 @@ class Demand(Result):
 
     def __init__(
         self,
-        buildings: pd.DataFrame,
+        buildings: Source,
         model: Model,
         parameters: Parameters,
-        consumers: pd.DataFrame | None = None,
+        consumers: Source | None = None,
         *,
         quality: Column | None = None,
         share: Column | None = None,
     ) -> None:
-        self._design = design = Design(buildings, model, consumers)
+        needed = [share] if quality is None else [quality, *require_model(model).linear]
+        self._design = design = Design(buildings, model, consumers, needed)
         self._phi = design.vector("parameters", parameters, model.nonlinear)
         common = [model.rent] if model.rent in model.linear else []
         self._common_slope = design.vector("parameters", parameters, common).sum()
@@ -54,8 +56,8 @@ class Demand(Result):
         self._cached: Choices | None = None
         if quality is not None and share is None:
             beta = design.vector("parameters", parameters, model.linear)
-            observed = columns.matrix(buildings, model.linear) @ beta
-            self._means = observed + columns.numbers(buildings, quality, "quality")
+            observed = columns.matrix(design.buildings, model.linear) @ beta
+            self._means = observed + columns.numbers(design.buildings, quality, "quality")
         elif share is not None and quality is None:
             shares = design.shares(share)
             self._cached = design.choices(self._phi, design.first_guess(self._phi, shares))
@@ -177,7 +179,8 @@ class Demand(Result):
         return pd.DataFrame(table, index=self._design.buildings.index)
 
     def notes(self) -> list[str]:
-        return inelastic_note(self.own_elasticities() >= -1, self._design.buildings.index)
+        inelastic = self.own_elasticities() >= -1
+        return self._design.notes + inelastic_note(inelastic, self._design.buildings.index)
 
     @property
     def _choices(self) -> Choices:

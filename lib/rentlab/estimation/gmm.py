@@ -156,8 +156,8 @@ def require_independent(
         if left <= _COLLINEAR * length:
             cause = "is collinear with the fixed effects" if length else "is zero in every row"
             raise InputError(f"Among the {what}, {name!r} {cause}. Drop it.")
-    triangle = np.linalg.qr(columns / remaining, mode="r")
-    for k in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR)[:1]:
+    triangle = np.asarray(np.linalg.qr(columns / remaining, mode="r"))
+    for k in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR)[:1].tolist():
         loadings = linalg.solve_triangular(triangle[:k, :k], triangle[:k, k])
         others = ", ".join(repr(names[i]) for i in np.flatnonzero(np.abs(loadings) > 1e-6))
         raise InputError(f"Among the {what}, {names[k]!r} is collinear with {others}. Drop one.")
