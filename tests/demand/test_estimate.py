@@ -180,6 +180,7 @@ def test_bad_rows_are_named(town, fit, column, value, message):
     [
         ({"instruments": ["land_value"]}, "Too few instruments.*4 in all"),
         ({"instruments": ["rent"]}, "'rent' is endogenous"),
+        ({"instruments": ["age"]}, "'age' is already its own instrument"),
         ({"share": "shares"}, "no column 'shares'"),
         ({"clusters": "market"}, "'market' has 3 clusters, too few"),
         ({"consumers": None}, "needs a table of them"),
@@ -205,6 +206,7 @@ def test_bad_arguments_are_named(town, fit, changes, message):
         ),
         ({"characteristics": ["age", "mix"]}, "'land_value' is collinear with 'age', 'mix'"),
         ({"characteristics": ["rent"]}, "'rent' is endogenous"),
+        ({"rent": "market", "fixed_effects": "market"}, "'market' is collinear with the fixed"),
         ({"random": ["size"]}, "needs the consumers' column 'taste_size'"),
         ({"interactions": ("size", "children")}, "must hold pairs"),
         ({"income": None, "linear_rent": False}, "Rent must enter utility"),

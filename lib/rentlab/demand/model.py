@@ -59,12 +59,13 @@ class Model:
             value = getattr(self, field)
             if not isinstance(value, str) and (value is not None or field == "rent"):
                 raise InputError(f"{field} must be one column name, not {value!r}.")
-        for pair in self.interactions:
+        pairs = tuple(self.interactions or ())
+        for pair in pairs:
             if not isinstance(pair, tuple | list) or [type(name) for name in pair] != [str, str]:
                 raise InputError(
                     f"interactions must hold pairs such as ('size', 'children'), not {pair!r}."
                 )
-        object.__setattr__(self, "interactions", tuple(map(tuple, self.interactions)))
+        object.__setattr__(self, "interactions", tuple(map(tuple, pairs)))
         if self.rent in self.characteristics:
             raise InputError(f"{self.rent!r} is endogenous: leave it out of characteristics.")
         if self.rent not in self.linear + tuple(term.characteristic for term in self.terms):

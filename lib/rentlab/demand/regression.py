@@ -32,6 +32,8 @@ class Regression:
             return orthonormal * self.size**0.5, triangle / self.size**0.5
 
         self.regressors, triangle = basis(model.linear, "characteristics")
+        if model.rent not in model.linear:  # it must vary all the same
+            basis([*model.exogenous, model.rent], "characteristics")
         self.to_coefficients = np.linalg.inv(triangle)  # from the basis back to β
         self.instruments, _ = basis([*model.exogenous, *instruments], "instruments")
         self.included, self.excluded = np.hsplit(self.instruments, [len(model.exogenous)])
@@ -66,13 +68,19 @@ class Regression:
         noise = gmm.partial_out(self.effects.absorb(rents), self.instruments)
         fitted = self.excluded @ (self.excluded.T @ markups) / self.size
         count = self.excluded.shape[1]
-        return float(fitted.var() / noise.var() * (self.size - count) / count)
+        ratio = fitted.var() / noise.var() if noise.any() else np.inf
+        return float(ratio * (self.size - count) / count)
 
 
 def _check_count(design: Design, instruments: Sequence[str]) -> None:
     model = design.model
     if model.rent in instruments:
         raise InputError(f"{model.rent!r} is endogenous, so it cannot be an instrument.")
+    for name in instruments:
+        if name in model.exogenous:
+            raise InputError(
+                f"{name!r} is already its own instrument: leave it out of instruments."
+            )
     needing = [name for name in model.parameters if name not in model.exogenous]
     if len(instruments) < len(needing):
         raise InputError(

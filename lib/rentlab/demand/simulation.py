@@ -33,6 +33,8 @@ def simulate_consumers(
     if model.income is None and median_income is None and log_income_sd is None:
         return tastes
 
+    if median_income is None or log_income_sd is None:
+        raise InputError("Incomes are log-normal: give both median_income and log_income_sd.")
     spread = checks.number("log_income_sd", log_income_sd, at_least=0)
 
     def with_incomes(median: object) -> pd.DataFrame:
