@@ -159,7 +159,7 @@ def require_independent(
     triangle = np.asarray(np.linalg.qr(columns / remaining, mode="r"))
     for k in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR)[:1].tolist():
         loadings = linalg.solve_triangular(triangle[:k, :k], triangle[:k, k])
-        others = ", ".join(repr(names[i]) for i in np.flatnonzero(np.abs(loadings) > 1e-6))
+        others = ", ".join(repr(names[int(i)]) for i in np.flatnonzero(np.abs(loadings) > 1e-6))
         raise InputError(f"Among the {what}, {names[k]!r} is collinear with {others}. Drop one.")
 
 
