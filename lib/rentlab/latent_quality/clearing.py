@@ -1,0 +1,115 @@
+"""Rents that clear every bin, given the lowest rent (the note's step 5)."""
+
+import math
+
+import numpy as np
+
+from rentlab.arrays import Floats
+from rentlab.latent_quality.excess import Demand, Supply, demanded, newton_step, supplied
+from rentlab.latent_quality.incomes import START, type_poorer
+from rentlab.latent_quality.utility import leverage
+from rentlab.numerics import kernel
+
+SOLVED, PRICED_OUT, STALLED = 0, 1, 2
+
+
+@kernel
+def newton(
+    rents: Floats, stock: Floats, demand: Demand, supply: Supply, tolerance: float, limit: int
+) -> tuple[float, int]:
+    """Improve ``rents`` in place. Returns the largest cumulative excess demand, and the steps.
+
+    A step is halved until it shrinks the excess and leaves no bin empty.
+    """
+    types, bins = demand[0].shape
+    origin, flow = np.empty((types, bins), np.int64), np.empty((types, bins))
+    takers, response, trial = np.empty(bins), np.empty(bins), np.empty(bins)
+    step, length, best, residual, steps = np.zeros(bins), 1.0, np.inf, np.inf, 0
+    while length > 1e-6:
+        for j in range(bins):
+            trial[j] = rents[j] + length * step[j]
+        supplied(trial, supply, stock, response)
+        demanded(trial, demand, takers, origin, flow)
+        excess, squares, largest = 0.0, 0.0, 0.0
+        for j in range(bins):
+            excess += takers[j] - stock[j]
+            squares += excess * excess if takers[j] > 0.0 else np.inf
+            largest = max(largest, abs(excess))
+        if squares < best or (squares < np.inf and largest <= tolerance):
+            for j in range(bins):
+                rents[j], step[j] = trial[j], takers[j] - stock[j]
+            best, residual, length = squares, largest, min(1.0, 4.0 * length)
+            if (residual <= tolerance and steps > 0) or steps == limit:
+                break
+            newton_step(demand[0], origin, flow, stock, response, step)
+            steps += 1
+        else:
+            length *= 0.5 if steps else 0.0
+    return residual, steps
+
+
+@kernel
+def climb(rents: Floats, stock: Floats, demand: Demand) -> None:
+    """Fill in the rents above the lowest, one rung at a time, as if no type skipped a bin."""
+    log_slopes, masses, pieces = demand
+    levers, housed = np.empty(len(log_slopes)), 0.0
+    log_left = pieces[0, 0, START]  # what type 0's cutoff exceeds the rent by; it changes slowly
+    for j in range(len(rents) - 1):
+        housed += stock[j]
+        for i in range(len(levers)):
+            levers[i] = leverage(log_slopes[i, j], log_slopes[i, j + 1])
+        low, high, rise = -np.inf, np.inf, 0.0
+        for _ in range(100):  # Newton's method, kept inside a bracket
+            rise, gap, slope = math.exp(log_left) / levers[0], -housed, 0.0
+            for i in range(len(levers)):
+                mass, density = type_poorer(rents[j] + rise * levers[i], pieces, masses, i)
+                gap += mass
+                slope += density * rise * levers[i]
+            if abs(gap) < 1e-4 * min(stock[j], stock[j + 1]):
+                break
+            low, high = (log_left, high) if gap < 0.0 else (low, log_left)
+            log_left -= min(max(gap / slope, -1.0), 1.0)
+            if not low < log_left < high:
+                log_left = 0.5 * (low + high)
+        rents[j + 1] = rents[j] + rise
+
+
+@kernel
+def clear(
+    rents: Floats, stock: Floats, demand: Demand, supply: Supply, tolerance: float, limit: int
+) -> tuple[int, float, int]:
+    """Solve from ``rents[0]`` and a guess at ``stock``. Returns a status, residual and steps.
+
+    Should Newton's method fail from the ladder, the types are first made alike, when the ladder
+    is exact, and then drawn apart by stages.
+    """
+    log_slopes, masses, pieces = demand
+    types, bins = log_slopes.shape
+    unable = 0.0
+    for i in range(types):
+        unable += type_poorer(rents[0], pieces, masses, i)[0]
+    if supply[1] == 0.0 and unable >= stock[0]:
+        return PRICED_OUT, unable, 0
+    blend, guess, kept = np.empty((types, bins)), stock.copy(), rents.copy()
+    apart, reached, stride, residual, steps = 1.0, -1.0, 1.0, np.inf, 0
+    for _ in range(limit):
+        for j in range(bins):
+            rents[j] = kept[j]
+            for i in range(types):
+                blend[i, j] = apart * log_slopes[i, j] + (1.0 - apart) * log_slopes[0, j]
+        if reached < 0.0:
+            climb(rents, guess, (blend, masses, pieces))
+        residual, more = newton(rents, stock, (blend, masses, pieces), supply, tolerance, limit)
+        steps += more
+        if residual <= tolerance:
+            if apart == 1.0:
+                return (SOLVED if unable < stock[0] else PRICED_OUT), residual, steps
+            for j in range(bins):
+                kept[j] = rents[j]
+            reached, stride = apart, 2.0 * stride
+        elif apart == 0.0:
+            break
+        else:
+            stride = 0.25 * (apart - max(reached, 0.0))
+        apart = 0.0 if reached < 0.0 else min(reached + stride, 1.0)
+    return (STALLED if unable < guess[0] else PRICED_OUT), residual, steps

@@ -1,0 +1,98 @@
+"""The method-of-moments estimator, for one city or several (the note's §1.4)."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.errors import ConvergenceError, InputError
+from rentlab.estimation import multistart
+from rentlab.latent_quality.fit import Fit, assess
+from rentlab.latent_quality.moments import Moments, summarise
+from rentlab.latent_quality.problem import ELASTICITY, Problem
+from rentlab.tables import Source
+
+
+def estimate(
+    data: Moments | Source,
+    columns: Mapping[str, str] | None = None,
+    *,
+    types: int = 3,
+    income: str = "reported",
+    bins: int = 20,
+    fixed: Mapping[str, float] | None = None,
+    starts: int = 12,
+    seed: int = 0,
+    tolerance: float = 1e-6,
+    max_iterations: int = 2000,
+    workers: int | None = None,
+) -> Fit:
+    """Estimate tastes, the mix of types, the supply elasticity and rents by quality.
+
+    Quality is rent in the first year of the first city. In the first year of any other city it
+    is a power function of rent, whose "premium" and "tilt" are estimated.
+
+    Args:
+        data: Moments, or a table of households for :func:`summarise`, with its ``columns``.
+        types: The number of unobserved types, I.
+        income: "reported", or "full" to add owners' imputed rent.
+        bins: The number of qualities, J.
+        fixed: Values at which to hold "elasticity", "premium, CITY" or "tilt, CITY".
+        starts: Random starting points. Each gets a short search, and the best is polished.
+        tolerance: The search stops when a step lowers the objective by less than this fraction.
+    """
+    checks.choice("income", income, ["reported", "full"])
+    types, bins = checks.count("types", types), checks.count("bins", bins, at_least=5)
+    tolerance = checks.number("tolerance", tolerance, above=1e-15)
+    max_iterations = checks.count("max_iterations", max_iterations)
+    rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    moments = (
+        data if isinstance(data, Moments) else summarise(data, columns, seed=seed, workers=workers)
+    )
+    problem = Problem(moments, types, bins, income)
+    _hold(problem, fixed or {})
+    if problem.free.sum() > len(problem.targets):
+        raise InputError(
+            f"{types} types need {problem.free.sum()} parameters, but there are only "
+            f"{len(problem.targets)} moments. Use fewer types, or more groups or years."
+        )
+    searches = multistart(
+        partial(problem.search, tolerance=1e-4, iterations=100),
+        [problem.draw_start(rng) for _ in range(checks.count("starts", starts))],
+        converged_only=False,
+        workers=workers,
+    )
+    best = problem.search(_in_order(problem, searches.best.x), tolerance, max_iterations)
+    if not best.success:
+        raise ConvergenceError("The search", best.fun, "Raise max_iterations, or use fewer types.")
+    return assess(problem, best.x, searches)
+
+
+def _hold(problem: Problem, fixed: Mapping[str, float]) -> None:
+    holdable = [
+        name
+        for name, free in zip(problem.names, problem.free, strict=True)
+        if free and name.startswith((ELASTICITY, "premium", "tilt"))
+    ]
+    for name, value in fixed.items():
+        if name not in holdable:
+            raise InputError(f"fixed names {name!r}, but here it can hold only {holdable}.")
+        k = problem.names.index(name)
+        problem.held[k] = checks.number(
+            name, value, at_least=problem.low[k], at_most=problem.high[k]
+        )
+        problem.free[k] = False
+
+
+def _in_order(problem: Problem, point: Floats) -> Floats:
+    """The same point, with the types numbered from the heaviest burden to the lightest."""
+    types, groups = problem.types, len(problem.groups)
+    tastes, odds, rest = np.split(point, [4 * types, 4 * types + groups * (types - 1)])
+    order = np.argsort(tastes[::4])
+    odds = np.c_[np.zeros(groups), odds.reshape(groups, types - 1)][:, order]
+    ordered = np.r_[
+        tastes.reshape(types, 4)[order].ravel(), (odds[:, 1:] - odds[:, :1]).ravel(), rest
+    ]
+    return np.clip(ordered, problem.low, problem.high)

@@ -1,0 +1,161 @@
+"""One city in one period: its equilibrium, and what happens to it next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.errors import ConvergenceError, InputError, NoSolutionError
+from rentlab.latent_quality.clearing import PRICED_OUT, STALLED, clear
+from rentlab.latent_quality.population import Population
+from rentlab.latent_quality.utility import log_slopes_of, rising
+from rentlab.results import Result
+
+PROPORTIONAL = np.array([[0.0, 1.0], [0.0, 1.0]])  # log value against log rent
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Equilibrium(Result):
+    """Rents and shares of the stock by bin. ``residual`` is the largest cumulative excess."""
+
+    quality: Floats
+    rents: Floats
+    stock: Floats
+    population: Population
+    residual: float
+    iterations: int
+
+    @property
+    def sorting(self) -> Floats:
+        """The share of all households that is of each type (rows) and lives in each bin."""
+        return self.population.demand(self.quality, self.rents)
+
+    @property
+    def priced_out(self) -> float:
+        """The share with an income below the lowest rent. They are housed in the lowest bin."""
+        return float(self.population.poorer(self.rents[0]).sum())
+
+    def changed(
+        self, *, growth: float = 0.0, inequality: float = 1.0, elasticity: float = 0.0
+    ) -> "Equilibrium":
+        """The next period, at the same lowest rent and the same ratios of rent to value.
+
+        Incomes change as in :meth:`Population.changed`. ``elasticity`` is ζ.
+        """
+        return equilibrium(
+            self.quality,
+            self.stock,
+            self.population.changed(growth, inequality),
+            self.rents[0],
+            elasticity=elasticity,
+            past_values=self.rents,
+        )
+
+    def with_homes(self, added: float, rank: float) -> "Equilibrium":
+        """Add homes, ``added`` a household, of the quality at this ``rank`` of the stock (0 to 1).
+
+        The households stay the same, so as many of the worst homes fall empty. A bin that
+        empties leaves the market, and the worst one still in use lets at the lowest rent.
+        """
+        rank = checks.number("rank", rank, at_least=0, at_most=1)
+        stock = self.stock.copy()
+        place = np.searchsorted(stock.cumsum()[:-1], rank)
+        stock[place] += checks.number("added", added, at_least=0)
+        stock = np.diff(np.maximum(stock.cumsum() - added, 0), prepend=0)
+        used = stock > 1e-9
+        return equilibrium(self.quality[used], stock[used], self.population, self.rents[0])
+
+    def gains_over(self, before: "Equilibrium", incomes: ArrayLike) -> Floats:
+        """What each type (rows) could give up here, at each income, and be as well off as before.
+
+        The household has the same income in both markets, and must afford both lowest rents.
+        """
+        y = checks.array("incomes", np.ravel(incomes))
+        checks.rows(y <= max(self.rents[0], before.rents[0]), "incomes is below the lowest rent")
+        gains = []
+        for taste in self.population.tastes:
+            old, new = (log_slopes_of(taste, market.quality) for market in (before, self))
+            enjoyed = (np.exp(old - new[-1]) * (y[:, None] - before.rents)).max(axis=1)
+            gains.append(y - (self.rents + np.outer(enjoyed, np.exp(new[-1] - new))).min(axis=1))
+        return np.array(gains)
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {"quality": self.quality, "rent": self.rents, "stock": self.stock}
+        types = {f"type {i}": row for i, row in enumerate(self.sorting, 1)}
+        return pd.DataFrame(columns | types).rename_axis("bin")
+
+    def notes(self) -> list[str]:
+        return [
+            f"Markets clear to {self.residual:.1e} after {self.iterations} Newton steps.",
+            f"{self.priced_out:.2%} of households cannot afford the lowest rent, and are counted "
+            "in the lowest bin.",
+        ]
+
+
+def equilibrium(
+    quality: ArrayLike,
+    stock: ArrayLike,
+    population: Population,
+    lowest_rent: float,
+    *,
+    elasticity: float = 0.0,
+    past_values: ArrayLike | None = None,
+    rent_to_value: tuple[ArrayLike, ArrayLike] | None = None,
+    tolerance: float = 1e-10,
+    max_iterations: int = 200,
+) -> Equilibrium:
+    """The rents at which demand equals supply in every bin, given the lowest (step 5).
+
+    Args:
+        quality, stock: By bin, from worst to best. The stock is scaled to sum to one.
+        elasticity: ζ. If positive, ``stock`` is last period's, and it moves with each bin's
+            value relative to ``past_values``.
+        rent_to_value: Some rents and this period's values at them, joined by straight lines in
+            logs. By default value is proportional to rent.
+    """
+    h, shares = rising("quality", quality), checks.array("stock", stock)
+    checks.same_length(quality=h, stock=shares)
+    checks.rows(shares <= 0, "stock is not positive", advice="Leave out empty bins.")
+    shares = shares / shares.sum()
+    elasticity = checks.number("elasticity", elasticity, at_least=0)
+    inherited = np.log(shares)
+    if elasticity:
+        if past_values is None:
+            raise InputError("With a positive elasticity, give each bin's past_values.")
+        past = _logs("past_values", checks.array("past_values", past_values))
+        checks.same_length(quality=h, past_values=past)
+        inherited -= elasticity * past
+    curve = PROPORTIONAL if rent_to_value is None else _curve(*rent_to_value)
+    rents = np.full(len(h), checks.number("lowest_rent", lowest_rent, above=0))
+    status, residual, steps = clear(
+        rents,
+        shares,
+        population._arrays(h),
+        (inherited, elasticity, curve),
+        checks.number("tolerance", tolerance, above=0),
+        checks.count("max_iterations", max_iterations),
+    )
+    if status == PRICED_OUT:
+        raise NoSolutionError(
+            f"{population.poorer(lowest_rent).sum():.2%} of households cannot afford lowest_rent "
+            f"({lowest_rent:g}), more than the lowest bin can house. Lower it, or widen that bin."
+        )
+    if status == STALLED:
+        advice = "Raise max_iterations or the tolerance, or use fewer bins."
+        raise ConvergenceError("The search for market-clearing rents", residual, advice)
+    return Equilibrium(h, rents, shares, population, residual, steps)
+
+
+def _logs(name: str, values: Floats) -> Floats:
+    checks.rows(values <= 0, f"{name} is not positive")
+    return np.log(values)
+
+
+def _curve(rents: ArrayLike, values: ArrayLike) -> Floats:
+    logs = [_logs("rent_to_value", rising("rent_to_value", part)) for part in (rents, values)]
+    checks.same_length(rents=logs[0], values=logs[1])
+    checks.count("The number of points in rent_to_value", len(logs[0]), at_least=2)
+    return np.array(logs)

@@ -1,0 +1,94 @@
+"""The rent-to-value function, from renters and owners who are alike (the note's §1.2).
+
+Everything is in logs. ``price`` is a renter's rent or an owner's value.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rentlab.arrays import Bools, Floats, Ints
+from rentlab.errors import InputError
+
+_RANKS = np.r_[0.05, np.arange(1, 10) / 10]  # these stop short of top-coded rents
+_STRATA = np.linspace(0.05, 0.95, 19)
+_BANDWIDTH = 0.6  # in standard deviations of log income
+
+
+class Sample(NamedTuple):
+    """The households of one city in one year."""
+
+    group: Ints
+    income: Floats
+    owns: Bools
+    price: Floats
+    weight: Floats
+
+    def where(self, kept: Bools) -> "Sample":
+        return Sample._make(column[kept] for column in self)
+
+
+def quantiles(values: Floats, weights: Floats, ranks: Floats) -> Floats:
+    """Weighted quantiles, averaged over a narrow band of ranks since answers heap."""
+    order = np.argsort(values)
+    mass = weights[order] / weights.sum()
+    reached, summed = np.r_[0, mass.cumsum()], np.r_[0, (mass * values[order]).cumsum()]
+    half = np.minimum(0.025, 0.2 * np.minimum(ranks, 1 - ranks))
+    low, high = np.interp([ranks - half, ranks + half], reached, summed)
+    return (high - low) / (2 * half)
+
+
+def match_means(alike: Sample) -> tuple[Floats, Floats]:
+    """The note's match: expected value and expected rent at the same incomes."""
+    grid = quantiles(alike.income, alike.weight, _RANKS)
+    width = _BANDWIDTH * np.sqrt(np.cov(alike.income, aweights=alike.weight))
+
+    def local_linear(side: Sample) -> Floats:
+        gap = side.income - grid[:, None]
+        near = side.weight * np.exp(-0.5 * (gap / width) ** 2)
+        first, second = ((near * gap**power).sum(axis=1, keepdims=True) for power in (1, 2))
+        smoother = near * (second - first * gap)
+        return np.sort(smoother @ side.price / smoother.sum(axis=1))
+
+    return local_linear(alike.where(alike.owns)), local_linear(alike.where(~alike.owns))
+
+
+def match_quantiles(alike: Sample) -> tuple[Floats, Floats]:
+    """Quantiles of value and of rent, once owners and renters are weighted to the same incomes."""
+    stratum = np.searchsorted(quantiles(alike.income, alike.weight, _STRATA), alike.income)
+    total = np.bincount(stratum, alike.weight)[stratum]
+    owning = np.bincount(stratum, alike.weight * alike.owns)[stratum] / total
+    weight = alike.weight * np.where(alike.owns, 1 - owning, owning)
+    if not weight.any():
+        raise InputError("Owners and renters never have similar incomes, so none can be matched.")
+    owners, renters = (
+        quantiles(alike.price[s], weight[s], _RANKS) for s in (alike.owns, ~alike.owns)
+    )
+    return owners, renters
+
+
+MATCHES: dict[str, Callable[[Sample], tuple[Floats, Floats]]] = {
+    "means": match_means,
+    "quantiles": match_quantiles,
+}
+
+
+def rent_to_value(sample: Sample, matching: str) -> tuple[Floats, Floats]:
+    """Knots of log value and log rent: the groups' own curves, averaged with weights s(x).
+
+    Beyond its matched points, each curve carries on at its average elasticity.
+    """
+    groups = [sample.where(sample.group == x) for x in np.unique(sample.group)]
+    curves = [MATCHES[matching](group) for group in groups]
+    inner = np.unique(np.concatenate([values for values, _ in curves]))
+    knots = np.r_[inner[0] - 1, inner, inner[-1] + 1]
+    mapped = []
+    for values, rents in curves:
+        if min(np.ptp(values), np.ptp(rents)) < 1e-9:
+            raise InputError(
+                "The rents or the values of a group do not vary, so cannot be matched."
+            )
+        beyond = knots - np.clip(knots, values[0], values[-1])
+        mapped.append(np.interp(knots, values, rents) + beyond * np.ptp(rents) / np.ptp(values))
+    return knots, np.average(mapped, axis=0, weights=[group.weight.sum() for group in groups])

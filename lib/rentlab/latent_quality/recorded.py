@@ -1,0 +1,36 @@
+"""The figures that ship with the book. ``recompute.py`` writes them."""
+
+import numpy as np
+
+
+from rentlab import checks, tables
+from rentlab.latent_quality.market import Equilibrium, equilibrium
+from rentlab.latent_quality.moments import KEYS, Moments
+from rentlab.latent_quality.population import Population
+from rentlab.latent_quality.utility import Taste
+
+APPLICATIONS = ("ahs", "ahs_means", "acs_2024", "acs_dc")
+TASTE_FIELDS = ("alpha", "gamma", "phi", "eta")
+
+
+def survey_moments(name: str) -> Moments:
+    """Moments of the public surveys, in 2019 dollars.
+
+    "ahs" is Chicago, Miami and New York in 2015, 2017 and 2019, and "ahs_means" is the last two
+    cities with owners matched by means. "acs_2024" is Chicago and Miami, and "acs_dc" is
+    Washington in 2015, 2017 and 2019. Only the ACS moments have observed groups.
+    """
+    checks.choice("name", name, APPLICATIONS)
+    table = tables.shipped(f"latent_quality/{name}", index_col=KEYS)
+    hundredths = tables.shipped(f"latent_quality/{name}_replicates", header=None)
+    deviations = hundredths.set_axis(table.index).mul(np.sqrt(table["variance"]) / 100, axis=0)
+    return Moments(table["value"], deviations.add(table["value"], axis=0))
+
+
+def miami() -> Equilibrium:
+    """Miami in 2019, as estimated with three types and full incomes. Money is dollars a month."""
+    table = tables.shipped("latent_quality/miami", index_col="name")["value"]
+    tastes = [Taste(*row) for row in zip(*(table[n] for n in TASTE_FIELDS), strict=True)]
+    masses, incomes = (table[name].to_numpy()[None] for name in ("mass", "income"))
+    population = Population(tastes, masses / masses.sum(), incomes)
+    return equilibrium(table["quality"], table["stock"], population, table["lowest rent"])
