@@ -1,0 +1,100 @@
+"""The third step's moments, with the unobserved cost shocks integrated out, as in (25)."""
+
+import numpy as np
+
+from rentlab.arrays import Floats
+from rentlab.condos.chebyshev import SHOCK_WEIGHTS, SHOCKS
+from rentlab.condos.equilibrium import Equilibrium, solve
+from rentlab.condos.market import Market
+from rentlab.condos.panel import FirmPanel
+from rentlab.condos.simulation import state_of
+
+MARGIN = 0.8  # the box reaches this far below the smallest fringe, and as far above the largest
+
+
+def backcast(market: Market, terminal: Floats, years: int) -> tuple[Floats, Floats]:
+    """Run c' = ρc + η backwards from each city's last shock.
+
+    Returns the mean by city and year, and each year's loadings on independent standard normals.
+    """
+    ahead = np.arange(years) - np.arange(years)[:, None]
+    growth = np.triu(market.cost_persistence ** -ahead.clip(min=0).astype(float))
+    return terminal[:, None] * growth[:, -1], np.sqrt(market.cost_variance) * np.triu(growth, 1)
+
+
+class Predictions:
+    """Planned output in each year of a panel after the first ``lags``, at trial parameters."""
+
+    def __init__(self, panel: FirmPanel, market: Market, terminal: Floats, lags: int) -> None:
+        built, years = panel.fringe + panel.output.sum(axis=-1), panel.fringe.shape[1]
+        ages = range(1, market.lifespan + 1)
+        stocks = [market.survival**age * built[:, lags - age : years - age] for age in ages]
+        self.stocks, self.terminal = np.stack(stocks, axis=-1), terminal
+        self.fringe, self.output = panel.fringe[:, lags:], panel.output[:, lags:]
+        ends = self.fringe.min(), self.fringe.max(), market.steady_fringe
+        self.fringe_range = MARGIN * min(ends), max(ends) / MARGIN
+        self.last: Equilibrium | None = None
+        self.solves = 0
+
+    def at(self, market: Market) -> Floats:
+        """Solve the game. Return h by city, year and quadrature point for that year's shock."""
+        mean, loadings = backcast(market, self.terminal, self.fringe.shape[1])
+        shocks = mean[..., None] + np.linalg.norm(loadings, axis=1)[:, None] * SHOCKS
+        room = 3 * np.sqrt(market.cost_variance) + 0.01 * market.unit_cost
+        self.last = solve(
+            market,
+            fringe=self.fringe_range,
+            cost_shock=(min(shocks.min(), 0) - room, max(shocks.max(), 0) + room),
+            stock=self.stocks.max(),
+            nodes=(3, 6, 10),
+            start=self.last,
+        )
+        self.solves += 1
+        return self.last.output(state_of(self.stocks[:, :, None], self.fringe[..., None], shocks))
+
+
+class PaperMoments:
+    """Equations (22) and (23): one row of contributions for each firm and year."""
+
+    def __init__(self, panel: FirmPanel, market: Market, terminal: Floats) -> None:
+        lags = max(2, market.lifespan)
+        self.predictions = p = Predictions(panel, market, terminal, lags)
+        rivals = panel.output.sum(axis=-1, keepdims=True) - panel.output
+        columns = 1.0, rivals[:, lags - 1 : -1], rivals[:, lags - 2 : -2], p.fringe[..., None]
+        self.instruments = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, 4)
+        self.names = ["constant", "rivals' output a year ago", "and two years ago", "fringe"]
+
+    def contributions(self, market: Market) -> Floats:
+        errors = self.predictions.output[..., None] - self.predictions.at(market)[:, :, None]
+        first, second = errors @ SHOCK_WEIGHTS, errors**2 @ SHOCK_WEIGHTS - market.error_variance
+        return np.hstack([self.instruments * part.reshape(-1, 1) for part in (first, second)])
+
+    def covariance(self, market: Market) -> Floats:
+        """Robust, and treating firm-years as independent."""
+        contributions = self.contributions(market)
+        return contributions.T @ contributions / len(contributions)
+
+
+class ExogenousMoments:
+    """The mean firm's error against instruments that cannot reveal costs: a row for each year."""
+
+    def __init__(self, panel: FirmPanel, market: Market, terminal: Floats) -> None:
+        self.predictions = p = Predictions(panel, market, terminal, market.lifespan)
+        columns = 1.0, p.fringe, np.arange(p.fringe.shape[1])
+        self.instruments = np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, 3)
+        self.names = ["constant", "fringe", "year"]
+
+    def contributions(self, market: Market) -> Floats:
+        errors = self.predictions.output.mean(axis=-1) - self.predictions.at(market) @ SHOCK_WEIGHTS
+        return self.instruments * errors.reshape(-1, 1)
+
+    def covariance(self, market: Market) -> Floats:
+        """As the model implies it: all firms share the cost shocks, and the shocks persist."""
+        p = self.predictions
+        loadings = backcast(market, p.terminal, p.fringe.shape[1])[1]
+        spread = np.linalg.norm(loadings, axis=1)
+        slope = p.at(market) @ (SHOCK_WEIGHTS * SHOCKS) / np.where(spread > 0, spread, np.inf)
+        z = self.instruments
+        shared = np.einsum("ctk,ct,ts->csk", z.reshape(*slope.shape, -1), slope, loadings)
+        shared = shared.reshape(z.shape)
+        return (shared.T @ shared + market.error_variance / market.firms * z.T @ z) / len(z)

@@ -1,0 +1,104 @@
+"""Simulated stand-ins for the paper's two proprietary data sets."""
+
+import numpy as np
+import pandas as pd
+
+from rentlab import checks
+from rentlab.condos.equilibrium import solve
+from rentlab.condos.market import Market, State
+from rentlab.condos.moments import MARGIN, backcast
+from rentlab.condos.panel import FirmPanel
+from rentlab.condos.simulation import exogenous, follow
+from rentlab.errors import NoSolutionError
+
+Seed = int | np.random.Generator
+
+#: The truth behind :func:`simulate_phases`: the coefficient on log size (Table 5), and the
+#: deviation of a year's surprise in log value with its correlation with listing (Table 10).
+SIZE_TASTE, SURPRISE, SELECTION = 2.7389, 0.128, 0.377
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(checks.count("seed", seed, at_least=0))
+
+
+def simulate_panel(
+    market: Market,
+    start: State,
+    terminal_cost: float,
+    *,
+    years: int = 9,
+    cities: int = 1,
+    first_year: int = 1992,
+    seed: Seed,
+) -> FirmPanel:
+    """Independent cities that play the equilibrium from the stock and fringe of ``start``.
+
+    Cost shocks are drawn backwards from ``terminal_cost``, as the estimator assumes.
+    """
+    shape = checks.count("cities", cities), checks.count("years", years), market.firms + 2
+    draws = _generator(seed).standard_normal(shape)
+    fringe = exogenous(market, checks.number("fringe", start.fringe), 0.0, draws)[0]
+    terminal = np.full(shape[0], checks.number("terminal_cost", terminal_cost))
+    mean, loadings = backcast(market, terminal, shape[1])
+    shocks, room = mean + draws[..., 1] @ loadings.T, 0.2 * market.unit_cost
+    ends = fringe.min(), fringe.max(), market.steady_fringe
+    equilibrium = solve(
+        market,
+        fringe=(MARGIN * min(ends), max(ends) / MARGIN),
+        cost_shock=(min(shocks.min(), 0) - room, max(shocks.max(), 0) + room),
+        stock=float(np.max(checks.array("stock", np.ravel(start.stock)))),
+    )
+    stocks = np.full((shape[0], market.lifespan), start.stock, dtype=float)
+    errors = np.sqrt(market.error_variance) * draws[..., 2:]
+    output = follow(equilibrium, stocks, fringe, shocks, errors).by_firm
+    names = tuple(f"city {k + 1}" for k in range(shape[0])) if cities > 1 else ("",)
+    firms = tuple(f"firm {j + 1}" for j in range(market.firms))
+    first_year = checks.count("first_year", first_year, at_least=0)
+    return FirmPanel(output, fringe, first_year, names, (firms,) * shape[0], ("Simulated data.",))
+
+
+def simulate_phases(market: Market, phases: int = 5522, *, seed: Seed) -> pd.DataFrame:
+    """Sales phases over seven years, priced so that (20) holds at ages 0 and 1.
+
+    ``market.quality`` is that of one phase of 64 m² flats, as in ``tokyo(pooling=0)``. Units are
+    in thousands, about 26 flats a phase. Tall buildings near stations come in small, dear phases.
+    About 27% are listed at each age: more often after good news, and with more ``brokers`` nearby.
+    """
+    rng, count = _generator(seed), checks.count("phases", phases, at_least=7)
+    cohort = np.arange(count) % 7
+    size, height, distance, brokers, scale, land = rng.standard_normal((6, count)).clip(-3, 3)
+    units = np.ceil(np.exp(3.0 - 0.35 * height + 0.3 * distance + 0.5 * scale)) / 1000
+    built = np.pad(np.bincount(cohort, units), 1, mode="edge")
+    outside = market.households - built[1:] - market.survival * built[:-1]
+    if outside.min() <= 0:
+        raise NoSolutionError(f"{count:,} phases would house all the households; add some.")
+    rents = [
+        (quality + SIZE_TASTE * 0.2 * size + np.log(outside[cohort + age] / units))
+        - age * np.log(market.survival)
+        for age, quality in enumerate(market.quality[:2])
+    ]
+    first_rent, second_rent = np.array(rents) / market.price_sensitivity
+
+    news = rng.standard_normal((2, count))
+    expected = market.scrap_price * np.exp(0.2 * size + 0.1 * land - 0.015 * (cohort - 3))
+    worth = expected * np.exp(np.cumsum(SURPRISE * news - SURPRISE**2 / 2, axis=0))
+    resale = np.array([second_rent + market.discount * worth[0], worth[1]])
+    urge = SELECTION * np.cumsum(news, axis=0) / np.sqrt([[1], [2]])
+    urge += np.sqrt(1 - SELECTION**2) * rng.standard_normal((2, count))
+    resale[urge + 0.6 * brokers + 0.2 * height - 0.2 * distance < 0.73] = np.nan
+    return pd.DataFrame(
+        {
+            "year": 1994 + cohort,
+            "units": units,
+            "price": first_rent + market.discount * (second_rent + market.discount * expected),
+            "resale_1": resale[0],
+            "resale_2": resale[1],
+            "log_size": np.log(64) + 0.2 * size,
+            "log_height": 2.05 + 0.45 * height,
+            "log_distance": 6.2 + 0.8 * distance,
+            "brokers": brokers,
+        }
+    )

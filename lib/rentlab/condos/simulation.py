@@ -1,0 +1,134 @@
+"""Simulated histories of the market."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, PRICE
+from rentlab.condos.equilibrium import Equilibrium
+from rentlab.condos.market import Market, State
+from rentlab.errors import InputError
+from rentlab.results import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Paths(Result):
+    """What :func:`simulate` returns. Arrays are indexed by path, then year."""
+
+    stock: Floats  # of all vintages together
+    fringe: Floats
+    cost_shock: Floats
+    planned: Floats  # by one firm
+    by_firm: Floats  # with production errors; its last axis lists the firms
+    price: Floats
+    mean_price: Floats  # averaged over the year's production errors
+    rent: Floats  # the expected capital cost of a year in a new flat, from (6)
+    markup: Floats  # over marginal cost, at planned output, as a fraction of the price
+    margin: Floats  # over average cost, likewise
+
+    @property
+    def output(self) -> Floats:
+        """The oligopolists' total output."""
+        return self.by_firm.sum(axis=-1)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each year's mean over the paths."""
+        names = "stock", "fringe", "cost_shock", "output", "price", "rent", "markup", "margin"
+        means = {name: getattr(self, name).mean(axis=0) for name in names}
+        return pd.DataFrame(means).rename_axis("year")
+
+    def notes(self) -> list[str]:
+        return [f"Means of {len(self.price):,} simulated paths."] if len(self.price) > 1 else []
+
+
+def simulate(
+    equilibrium: Equilibrium,
+    start: State,
+    years: int,
+    *,
+    paths: int = 1,
+    seed: int | None = None,
+    fringe: ArrayLike | None = None,
+    cost_shock: ArrayLike | None = None,
+) -> Paths:
+    """Follow the equilibrium from ``start``. Without a ``seed``, every shock turns out to be zero.
+
+    ``fringe`` or ``cost_shock`` imposes a history, by year or by path and year, in place of the
+    drawn one. Firms do not foresee it. A path that leaves the equilibrium's box raises.
+    """
+    market = equilibrium.market
+    shape = checks.count("paths", paths), checks.count("years", years)
+    first = equilibrium._states(start)
+    if first.ndim > 1:
+        raise InputError("start must be a single state.")
+    draws = np.zeros((*shape, market.firms + 2))
+    if seed is not None:
+        np.random.default_rng(checks.count("seed", seed, at_least=0)).standard_normal(out=draws)
+    drawn_fringe, drawn_shock = exogenous(market, first[-2], first[-1], draws)
+    return follow(
+        equilibrium,
+        np.tile(first[:-2], (shape[0], 1)),
+        drawn_fringe if fringe is None else _imposed("fringe", fringe, shape),
+        drawn_shock if cost_shock is None else _imposed("cost_shock", cost_shock, shape),
+        np.sqrt(market.error_variance) * draws[..., 2:],
+    )
+
+
+def exogenous(market: Market, fringe: float, shock: float, draws: Floats) -> tuple[Floats, Floats]:
+    """The two autoregressions in (2), driven by the first two standard normals of each year."""
+    x, c = np.full(draws.shape[:2], fringe), np.full(draws.shape[:2], shock)
+    for t in range(1, draws.shape[1]):
+        x[:, t] = market.fringe_drift + market.fringe_persistence * x[:, t - 1]
+        x[:, t] += np.sqrt(market.fringe_variance) * draws[:, t, 0]
+        c[:, t] = market.cost_persistence * c[:, t - 1]
+        c[:, t] += np.sqrt(market.cost_variance) * draws[:, t, 1]
+    return x, c
+
+
+def follow(
+    equilibrium: Equilibrium, stocks: Floats, fringe: Floats, shock: Floats, errors: Floats
+) -> Paths:
+    """Play the years in turn, from ``stocks`` by path and vintage, with these errors by firm."""
+    market, years = equilibrium.market, []
+    stock = np.empty_like(fringe)
+    for t in range(fringe.shape[1]):
+        stock[:, t], surprise = stocks.sum(axis=1), errors[:, t].sum(axis=1)
+        years.append(equilibrium._play(state_of(stocks, fringe[:, t], shock[:, t]), surprise))
+        built = fringe[:, t] + market.firms * years[-1][:, OUTPUT] + surprise
+        if not 0 < built.min() <= built.max() <= equilibrium.domain["stock"][1]:
+            raise InputError(
+                f"In year {t}, production errors take total output below zero or out of the box. "
+                "Lower error_variance, or solve again with a larger stock=."
+            )
+        stocks = aged(market, stocks, built)
+    played = np.stack(years, axis=1)
+    planned, price, mean_price = (played[..., k] for k in (OUTPUT, PRICE, MEAN_PRICE))
+    markup = equilibrium._markup(played, shock)
+    margin = markup + market.cost_curvature * planned / mean_price
+    by_firm = planned[..., None] + errors
+    built = fringe + by_firm.sum(axis=-1)
+    odds = (market.households - stock - built) / built
+    rent = (market.quality[0] + np.log(odds)) / market.price_sensitivity
+    return Paths(stock, fringe, shock, planned, by_firm, price, mean_price, rent, markup, margin)
+
+
+def aged(market: Market, stocks: Floats, built: Floats) -> Floats:
+    """Next year's stocks, the first rows of (2). Vintages lie along the last axis."""
+    older = np.broadcast_to(stocks[..., :-1], (*built.shape, market.lifespan - 1))
+    return market.survival * np.concatenate([built[..., None], older], axis=-1)
+
+
+def state_of(stocks: Floats, fringe: Floats, shock: Floats) -> State:
+    """A state from stocks that have an axis of vintages, even if there is only one."""
+    return State(stocks if stocks.shape[-1] > 1 else stocks[..., 0], fringe, shock)
+
+
+def _imposed(name: str, history: ArrayLike, shape: tuple[int, int]) -> Floats:
+    try:
+        return np.full(shape, history, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must give one number for each of {shape[1]} years.") from None
