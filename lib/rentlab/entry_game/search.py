@@ -1,0 +1,148 @@
+"""A global search of the parameter space B that uses no derivatives, since criteria jump."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.entry_game.cells import Cells
+from rentlab.entry_game.game import Game
+from rentlab.errors import ConvergenceError, InputError
+from rentlab.progress import progress
+
+Objective = Callable[[Floats], Floats]  # one value for each row of candidates
+Limits = Mapping[str, Any]  # for each parameter, (low, high) or the number it is fixed at
+_ADVICE = "Raise max_iterations or tolerance, or narrow the box."
+_NEGLIGIBLE = 1e-14  # of a squared probability
+
+
+@dataclass(frozen=True)
+class Box:
+    """The compact parameter space of the essay's Assumption 1.
+
+    ``vacuous`` holds the two points with no slopes and with the constants as far apart as they
+    can be. Their bounds are the widest, yet their basins are too narrow to find by chance.
+    """
+
+    low: Floats
+    high: Floats
+    vacuous: Floats
+
+    @classmethod
+    def of(cls, game: Game, limits: Limits) -> Self:
+        """Check a user's limits against the game's parameters."""
+        if not isinstance(limits, Mapping):
+            raise InputError(f"box must map {', '.join(game.parameters)} to (low, high).")
+        ends = []
+        for name, entry in zip(game.parameters, game.in_order(limits, "box"), strict=True):
+            pair = tuple(entry) if np.ndim(entry) else (entry, entry)
+            if len(pair) != 2:
+                raise InputError(f"The box for {name} must be (low, high) or one number.")
+            low = checks.number(f"The lower limit of {name}", pair[0])
+            ends.append((low, checks.number(f"The upper limit of {name}", pair[1], at_least=low)))
+        lows, highs = np.array(ends).T
+        pull = {"alone.constant": np.inf, "together.constant": -np.inf}
+        corner = np.array([pull.get(name, 0.0) for name in game.parameters])
+        box = cls(lows, highs, np.clip([corner, -corner], lows, highs))
+        if not box.free.any():
+            raise InputError("The box fixes every parameter. Give one a (low, high) range.")
+        return box
+
+    @property
+    def free(self) -> np.ndarray:
+        """Which parameters are not fixed."""
+        return self.low < self.high
+
+    def on_edge(self, point: Floats) -> np.ndarray:
+        """Which free parameters lie within half a percent of a limit."""
+        room = np.minimum(point - self.low, self.high - point)
+        return self.free & (room < 0.005 * (self.high - self.low))
+
+
+def at_each(objective: Objective, cells: Cells, candidates: ArrayLike | Limits) -> Floats:
+    """``objective`` over parameters on the last axis, or over named arrays that broadcast."""
+    if hasattr(candidates, "keys"):
+        columns = cells.game.in_order(dict(candidates), "coefficients")  # type: ignore[arg-type]
+        candidates = np.stack(np.broadcast_arrays(*columns), axis=-1)
+    shape = np.shape(candidates) or (1,)
+    rows = checks.array("coefficients", np.reshape(np.asarray(candidates), (-1, shape[-1])), ndim=2)
+    cells.game.vector(rows[0])
+    batches = np.array_split(rows, min(len(rows), 1 + len(rows) * len(cells.markets) // 100_000))
+    return np.concatenate([objective(batch) for batch in batches]).reshape(shape[:-1])[()]
+
+
+def evolve(
+    objective: Objective,
+    box: Box,
+    rng: np.random.Generator,
+    tolerance: float,
+    max_iterations: int,
+    known: Floats | None = None,
+    floor: float = _NEGLIGIBLE,
+) -> tuple[Floats, float]:
+    """Minimise by differential evolution (Storn and Price 1997): the best point and its value.
+
+    Each member of a population moves towards one of the best, and by the difference between two
+    others, and keeps the move if it is no worse. ``known`` points join the first generation. The
+    search ends when the better half agree, to the relative ``tolerance`` or to ``floor``.
+    """
+    size, width = 16 + 4 * int(box.free.sum()), len(box.low)
+    members = rng.uniform(box.low, box.high, (size, width))
+    if known is not None:
+        members[: len(known)] = known[:size]
+    values, spread = objective(members), np.inf
+    for _ in range(max_iterations):
+        ranked = np.argsort(values)
+        best, spread = values[ranked[0]], values[ranked[size // 2]] - values[ranked[0]]
+        if spread <= tolerance * abs(best) + floor:
+            return members[ranked[0]], float(best)
+        leaders = members[ranked[rng.integers(size // 4, size=size)]]
+        difference = members[rng.permutation(size)] - members[rng.permutation(size)]
+        trials = members + rng.uniform(0.4, 1.0, (size, 1)) * (leaders - members + difference)
+        trials = np.where(rng.random((size, width)) < 0.9, trials, members)
+        inside = np.clip(trials, box.low, box.high)
+        trials = np.where(inside == trials, trials, (members + inside) / 2)
+        scores = objective(trials)
+        kept = scores <= values
+        members[kept], values[kept] = trials[kept], scores[kept]
+    raise ConvergenceError("The global search", float(spread), _ADVICE)
+
+
+def evolve_several(
+    objective: Objective, box: Box, searches: int, seed: int, tolerance: float, max_iterations: int
+) -> list[tuple[Floats, float]]:
+    """Independent runs of :func:`evolve`. The first also knows the box's vacuous points."""
+    root = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    streams = progress(root.spawn(checks.count("searches", searches)), label="Global search")
+    return [
+        evolve(objective, box, rng, tolerance, max_iterations, None if i else box.vacuous)
+        for i, rng in enumerate(streams)
+    ]
+
+
+def descend(
+    objective: Objective, box: Box, start: Floats, tolerance: float, max_iterations: int
+) -> tuple[Floats, float]:
+    """Minimise locally, by the Nelder-Mead simplex from ``start``."""
+
+    def placed(free: Floats) -> Floats:
+        point = start.copy()
+        point[box.free] = free
+        return point
+
+    floor = tolerance * objective(start[None])[0] + _NEGLIGIBLE
+    found = optimize.minimize(
+        lambda free: objective(placed(free)[None])[0],
+        start[box.free],
+        method="Nelder-Mead",
+        bounds=optimize.Bounds(box.low[box.free], box.high[box.free]),
+        options={"xatol": 10 * tolerance, "fatol": floor, "maxiter": max_iterations},
+    )
+    if not found.success:
+        raise ConvergenceError("The local search", float(np.ptp(found.final_simplex[1])), _ADVICE)
+    return placed(found.x), float(found.fun)
