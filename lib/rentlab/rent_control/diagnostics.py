@@ -1,0 +1,32 @@
+"""The objects behind the programs: the saddle point and the roots of the Bellman equation."""
+
+import numpy as np
+import pandas as pd
+from numpy.polynomial import Polynomial
+
+from rentlab.rent_control.efficient import Saddle, saddle
+from rentlab.rent_control.landlord import Landlord, check_problem
+from rentlab.rent_control.tenancy import completed, tenancy
+
+
+def saddle_point(landlord: Landlord) -> Saddle:
+    """The rest point without control: ``quality``, ``price``, and each arm's rate and slope."""
+    check_problem(landlord, False)
+    return saddle(landlord._primitives())
+
+
+def bellman_roots(landlord: Landlord) -> pd.DataFrame:
+    """Every real quadratic A0 + A1·q + A2·q² that solves the controlled Bellman equation (62).
+
+    ``persistence`` is K₁, the slope of closing quality in opening quality. The first row is the
+    value function. In any other, quality explodes faster than discounting can offset.
+    """
+    check_problem(landlord, True)
+    t = tenancy(landlord._primitives(), landlord.tenancy)
+    slope = Polynomial([0, 1])
+    v = (slope - t.decay) / t.lift
+    rent = t.z_qq + t.z_qp * v + t.z_pp * v**2
+    roots = (2 * slope * rent + v * (t.discount * t.decay * slope - 1)).roots()
+    slopes = np.sort(roots[np.isreal(roots)].real)
+    rows = [(*completed(t, (1 - t.decay / k1) / (2 * t.lift)), k1) for k1 in slopes]
+    return pd.DataFrame(rows, columns=["A0", "A1", "A2", "persistence"])

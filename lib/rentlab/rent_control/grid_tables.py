@@ -1,0 +1,71 @@
+"""Any rent and maintenance functions as tables, and the answer that the grid solvers give."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rentlab.arrays import Floats
+from rentlab.errors import InputError
+
+Rent = Callable[[Floats], Floats]
+Growth = Callable[[Floats, Floats], Floats]
+
+INSIDE, TOP_QUALITY, TOP_MAINTENANCE = range(3)  # which edge of the grid a program touches
+
+
+class Tables(NamedTuple):
+    """Both grids are even in their square roots, which crowds them where the functions bend."""
+
+    quality: Floats
+    maintenance: Floats
+    rent: Floats  # by quality
+    growth: Floats  # by quality and maintenance
+
+
+class Candidate(NamedTuple):
+    value: float
+    built: float
+    life: float
+    cycle: float
+    edge: int
+
+
+def tabulate(rent: Rent, growth: Growth, top: float, most: float, points: int) -> Tables:
+    """Evaluate both functions, and check the paper's restrictions that the solvers rely on."""
+    quality = top * np.linspace(0, 1, points + 1) ** 2
+    maintenance = most * np.linspace(0, 1, points // 2 + 1) ** 2
+    rents = _evaluated("rent", rent, quality)
+    change = _evaluated("growth", growth, quality[:, None], maintenance[None, :])
+    slack = 1e-12 * max(change.max(), -change.min())
+    if abs(change[0, 0]) > slack or change[1:, 0].max() >= 0:
+        raise InputError(
+            "Without maintenance, growth must be zero at zero quality and negative above it."
+        )
+    sampled = change[:: max(points // 32, 1)]
+    marginal = np.diff(sampled) / np.diff(maintenance)
+    if marginal.min() <= 0 or not (marginal[:, 1:] < marginal[:, :-1]).all():
+        raise InputError("growth must be increasing and strictly concave in maintenance.")
+    if np.diff(sampled, axis=0).max() > slack:
+        raise InputError("growth must not rise with quality: better buildings cost more to keep.")
+    gradient = np.diff(rents) / np.diff(quality)
+    if abs(rents[0]) > 0 or gradient[0] <= 0 or np.diff(gradient).max() > 1e-7 * gradient[0]:
+        raise InputError("rent must be zero at zero quality, rise from there, and be concave.")
+    return Tables(quality, maintenance, rents, change)
+
+
+def _evaluated(name: str, function: Callable[..., Floats], *grids: Floats) -> Floats:
+    shape = np.broadcast_shapes(*(grid.shape for grid in grids))
+    try:
+        with np.errstate(all="ignore"):
+            table = np.asarray(function(*grids), dtype=np.float64)
+        table = np.require(
+            table if table.shape == shape else np.broadcast_to(table, shape), None, "CW"
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a function that works on NumPy arrays: {error}") from None
+    if not np.isfinite(table).all():
+        where = np.argwhere(~np.isfinite(table))[0]
+        at = ", ".join(f"{grid.flat[i]:g}" for grid, i in zip(grids, where, strict=True))
+        raise InputError(f"{name}({at}) is not finite.")
+    return table

@@ -1,0 +1,86 @@
+"""The deadweight loss from tenancy rent control, for one landlord or over construction costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.numerics import kernel
+from rentlab.rent_control.efficient import efficient_plans
+from rentlab.rent_control.landlord import Landlord, Primitives, check_problem
+from rentlab.rent_control.opportunistic import controlled_plans, values
+from rentlab.rent_control.plans import KINDS
+from rentlab.rent_control.programs import Program, best_program
+from rentlab.results import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
+    """The best program without control and with it."""
+
+    uncontrolled: Program
+    controlled: Program
+
+    @property
+    def loss(self) -> float:
+        """The fall in the value of the lot. Tenants are as well off as before, so it is waste."""
+        return self.uncontrolled.value - self.controlled.value
+
+    @property
+    def relative_loss(self) -> float:
+        """The loss as a fraction of the uncontrolled value."""
+        return self.loss / self.uncontrolled.value
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.concat([self.uncontrolled.to_frame(), self.controlled.to_frame()])
+
+    def notes(self) -> list[str]:
+        loss = f"The deadweight loss is {self.loss:.4g}, or {self.relative_loss:.2%} of the value."
+        return [loss, *dict.fromkeys(self.uncontrolled.notes() + self.controlled.notes())]
+
+
+def compare(landlord: Landlord) -> Comparison:
+    """What tenancy rent control does to this landlord."""
+    return Comparison(best_program(landlord), best_program(landlord, controlled=True))
+
+
+@kernel
+def _sweep(p: Primitives, years: float, costs: Floats) -> Floats:
+    """Value, life and construction quality, by cost, control and kind of program."""
+    solved, found = values(p, years, 0), np.empty((3, len(costs), 2, 3))
+    for i, cost in enumerate(costs):
+        both = efficient_plans(p, cost), controlled_plans(p, solved, cost, 0)
+        for control, plans in enumerate(both):
+            for plan in plans:
+                for j, entry in enumerate((plan.value, plan.first, plan.built)):
+                    found[j, i, control, plan.kind] = entry
+    return found
+
+
+def sweep(landlord: Landlord, construction_costs: ArrayLike) -> pd.DataFrame:
+    """All six programs at each construction cost, which replaces the landlord's own.
+
+    The columns have two levels. Under "uncontrolled" and "controlled" are the value of each kind
+    of program (missing where it does not exist), and the best one's "program", "value", "life"
+    and "building pays". Under "loss" are "absolute" and "relative".
+    """
+    check_problem(landlord, True)
+    costs = checks.array("construction_costs", construction_costs)
+    checks.rows(costs <= 0, "construction_costs is not positive")
+    value, life, built = _sweep(landlord._primitives(), landlord.tenancy, costs)
+    best, columns = value.max(axis=2), {}
+    checks.rows(~np.isfinite(best).all(axis=1), "The value overflows", advice="Use other units.")
+    for control, regime in enumerate(["uncontrolled", "controlled"]):
+        kind = value[:, control].argmax(axis=1)
+        chosen = np.arange(len(costs)), control, kind
+        for name, each in zip(KINDS, value[:, control].T, strict=True):
+            columns[regime, name] = pd.arrays.FloatingArray(each.copy(), np.isinf(each))
+        columns[regime, "program"] = pd.Categorical.from_codes(kind, KINDS)
+        columns[regime, "value"], columns[regime, "life"] = value[chosen], life[chosen]
+        columns[regime, "building pays"] = built[chosen] > 0
+    columns["loss", "absolute"] = best[:, 0] - best[:, 1]
+    columns["loss", "relative"] = 1 - best[:, 1] / best[:, 0]
+    return pd.DataFrame(columns, index=pd.Index(costs, name="construction cost"))
