@@ -62,8 +62,10 @@ class Economy:
             checks.choice("a parameter", name, values)
         values |= parameters
         terms = {
-            name: Term(*(values[f"{name}.{part}"] for part in SHAPE), sign=term.sign)  # type: ignore[misc]
-            for name, term in {"money": self.money, **self.tastes}.items()
+            name: Term(
+                values[f"{name}.weight"], values[f"{name}.power"], values[f"{name}.shift"], t.sign
+            )
+            for name, t in {"money": self.money, **self.tastes}.items()
         }
         money = terms.pop("money")
         return replace(self, tastes=terms, money=money, **{name: values[name] for name in MARKET})

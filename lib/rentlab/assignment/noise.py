@@ -32,16 +32,16 @@ def needed_epsilon(
     outside = checks.number("outside_quality", outside_quality) + market.money(incomes)
     floor = max(0.0, -market.money.shift)
 
-    def utility(shocks: Floats) -> Floats:
+    def utility(shocks: Floats | np.floating) -> Floats:
         left = incomes - np.maximum(market.rents + errors * shocks, 0)
         inside = market.quality + market.money(np.maximum(left, floor))
         return np.where(left >= floor, inside, outside)
 
     if aware:
         nodes, weights = np.polynomial.hermite_e.hermegauss(32)
-        seen = sum(
-            w * utility(node) for node, w in zip(nodes, weights / weights.sum(), strict=True)
-        )
+        seen = np.zeros((len(incomes), len(errors)))
+        for node, weight in zip(nodes, weights / weights.sum(), strict=True):
+            seen += weight * utility(node)
     else:
         seen = utility(np.random.default_rng(seed).normal(size=(len(incomes), len(errors))))
     own = np.take_along_axis(seen, market.category[:, None], axis=1)
