@@ -63,7 +63,7 @@ class Claims:
         gap = np.abs(np.asarray(recovered, dtype=float) - np.asarray(truth, dtype=float))
         allowed = np.asarray(within, dtype=float)
         if not (gap.size and np.isfinite(allowed).all() and (gap <= allowed).all()):
-            reason = f"recovered {recovered}, which is not within {within} of the true {truth}"
+            reason = f"recovered {recovered!s}, not within {allowed} of the true {truth!s}"
             raise self._failure(covered[0], reason)
         for claim in covered:
             self._keep(claim, None)

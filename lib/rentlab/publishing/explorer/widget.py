@@ -84,7 +84,7 @@ def _input(control: Control, value: float) -> widgets.ValueWidget:
     shared = {"description": control.label, "value": value, **look}
     if isinstance(control, Slider):
         limits = {"min": control.low, "max": control.high, "step": control.step}
-        return widgets.FloatSlider(**limits, readout_format=".5~g", **shared)
+        return widgets.FloatSlider(**limits, readout_format=".4g", **shared)
     return widgets.Dropdown(options=[(k, float(v)) for k, v in control.options.items()], **shared)
 
 

@@ -51,4 +51,4 @@ def _reference(entry: Entry) -> str:
 
 
 def _plain(latex: str) -> str:
-    return re.sub(r"[{}]", "", codecs.decode(latex, "ulatex"))
+    return re.sub(r"[{}]", "", codecs.lookup("ulatex").decode(latex)[0])  # type: ignore[arg-type]

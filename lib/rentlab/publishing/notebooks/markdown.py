@@ -23,6 +23,11 @@ _EQUATION = re.compile(r"(?s)\$\$(.+?)\$\$(?:[ ]*\(([\w:.-]+)\))?")
 _TARGET = re.compile(r"(?m)^\(([\w:.-]+)\)=\n+(?=#+ (.+))")
 _ROLE = re.compile(r"\{(?!glue:text\})([a-z:]+)\}`([^`]+)`")
 _ASIDES = ("admonition", "note", "tip", "warning", "important", "seealso", "dropdown")
+_GENERATED = {
+    "solution-end": "",
+    "scoreboard": "*(The built book shows the scoreboard here.)*",
+    "eval-rst": "*(The built book lists the public names here. In a notebook, use `help`.)*",
+}
 
 
 class Translator:
@@ -78,8 +83,8 @@ class Translator:
             return f"**Solution to {{ref}}`{argument}`.**\n\n{body}"
         if name in _ASIDES:
             return f"**{argument or name.capitalize()}**\n\n{body}"
-        if name in ("solution-end", "scoreboard"):
-            return "*(The built book shows the scoreboard here.)*" if name == "scoreboard" else ""
+        if name in _GENERATED:
+            return _GENERATED[name]
         raise InputError(f"The directive {{{name}}} has no plain-notebook form.")
 
     def _source(self, reference: str, name: str | None) -> str:

@@ -33,7 +33,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # Reading is quick, and an unread page would neither repeat its warnings nor show new results.
     app.connect("env-get-outdated", lambda app, env, *changes: sorted(env.found_docs))
     app.connect("source-read", _blank_other_pages)
-    app.connect("html-page-context", _add_scripts)
+    app.connect("html-page-context", _equip_page, priority=400)  # before the theme's buttons
     app.connect("build-finished", _publish)
     return {"parallel_read_safe": False}
 
@@ -88,8 +88,15 @@ class _LibraryInclude(LiteralInclude):
         return super().run()
 
 
-def _add_scripts(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+def _equip_page(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+    # Jupyter Book always loads Thebe's launcher, which points at a CDN and is never used here.
+    for assets in context["script_files"], context["css_files"]:
+        assets[:] = [a for a in assets if "thebe" not in f"{a.filename} {a.attributes}"]
+    if name in _notebooks(app):
+        context["ipynb_source"] = f"{name}.ipynb"
     body = context.get("body", "")
+    if 'class="math ' in body:
+        app.add_js_file("equations.js", loading_method="defer", priority=900)
     if '<div class="explorer ' in body:
         app.add_css_file("explorer.css", priority=900)
         for script in "plotly.min.js", "worker.js", "explorer.js":
@@ -106,7 +113,7 @@ def _publish(app: Sphinx, error: Exception | None) -> None:
         copyfile(asset, site / "_static" / asset.name)
     if app._warncount:
         return
-    for name in _notebooks(app):  # replaces the theme's download, which is raw MyST
+    for name in _notebooks(app):
         nbformat.write(plain_notebook(Path(app.srcdir), name), site / "_sources" / f"{name}.ipynb")
     for folder in site, site.parent:
         (folder / "claims.json").write_text(app.config.rentlab_claims, encoding="utf-8")

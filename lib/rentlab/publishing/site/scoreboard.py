@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import groupby
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from docutils import nodes
 from docutils.parsers.rst import directives
@@ -33,7 +33,6 @@ class Scoreboard(SphinxDirective):
     """``totals`` by chapter, ``all`` the claims, or only those of one status."""
 
     required_arguments = 1
-    option_spec: ClassVar = {}
 
     def run(self) -> list[nodes.Node]:
         view = directives.choice(self.arguments[0], ("totals", "all", *STATUSES))

@@ -26,7 +26,7 @@ _CONSTRUCTS = {
     r"numba_dict": "a dict",
     r"numba_list": "numba.typed.List",
     r"PySys_": "print",
-    r"excinfo|runtime_build": "raise with a run-time value",
+    r"__excinfo": "raise with a run-time value",
     r"^_?Py|numba_gil|numba_unpickle": "a Python object (objmode or a string)",
 }
 
@@ -59,7 +59,7 @@ def retarget(compiled: Any) -> bytes:
 
 
 def _reject_unsupported(module: llvm.ModuleRef) -> None:
-    wanted = [function.name for function in module.functions if function.is_declaration]
+    wanted = [f.name for f in module.functions if f.is_declaration or "__excinfo" in f.name]
     for pattern, construct in _CONSTRUCTS.items():
         if any(re.search(pattern, name) for name in wanted):
             raise SystemExit(f"it uses {construct}.")

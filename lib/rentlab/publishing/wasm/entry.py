@@ -67,5 +67,5 @@ def compile_entry(kernel: Any, arguments: Sequence[Any]) -> Any:
             raise SystemExit(f"its field {name} is {kind}, not a number or a 1- or 2-D array.")
     scope = {**globals(), "kernel": kernel}
     exec("\n".join([*lines, "    return at"]), scope)
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(_SIGNATURE, **options)(scope["entry"]).overloads[_SIGNATURE.args]
