@@ -1,0 +1,105 @@
+"""Small cities in which pricing power can be seen whole (Watson & Ziv, section 2.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from rentlab import checks
+from rentlab.arrays import Floats
+from rentlab.demand import Demand, Model
+from rentlab.errors import InputError, NoSolutionError
+from rentlab.monopoly.market import Market, per_building
+from rentlab.results import Result
+
+
+def logit_market(
+    quality: ArrayLike,
+    costs: ArrayLike,
+    *,
+    dispersion: float = 1.0,
+    incomes: ArrayLike = (1.0,),
+    weights: ArrayLike | None = None,
+) -> Market:
+    """Horizontal differentiation, (2): utility is ``quality - rent / income`` plus a taste.
+
+    ``dispersion`` is σ, the scale of the tastes. Renters come in equal numbers at each of the
+    ``incomes``, or in proportion to ``weights``. Add owners and limits with ``changed``.
+    """
+    quality, incomes = checks.array("quality", quality), checks.array("incomes", incomes)
+    costs = checks.array("costs", per_building("costs", costs, len(quality)))
+    dispersion = checks.number("dispersion", dispersion, above=0)
+    mass = np.ones(len(incomes)) if weights is None else checks.array("weights", weights)
+    checks.same_length(incomes=incomes, weights=mass)
+    demand = Demand(
+        pd.DataFrame({"rent": costs + dispersion * np.average(incomes, weights=mass)}),
+        Model(income="income"),
+        {"rent/income": -1.0 / dispersion, "constant": 0.0},
+        pd.DataFrame({"income": incomes, "weight": mass}),
+        quality=quality / dispersion,
+    )
+    return Market(demand, costs)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class VerticalEquilibrium(Result):
+    """Parcels from worst to best. Each houses the incomes from its cutoff up to the next one's.
+
+    ``residual`` is the largest error in equation (6), as a fraction of the markup.
+    """
+
+    rents: Floats
+    markups: Floats
+    cutoffs: Floats
+    shares: Floats
+    residual: float
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "rent": self.rents,
+                "markup": self.markups,
+                "cutoff": self.cutoffs,
+                "share": self.shares,
+            }
+        )
+
+    def notes(self) -> list[str]:
+        return [f"The pricing rule holds to {self.residual:.1e}."]
+
+
+def vertical_equilibrium(
+    quality: ArrayLike, costs: ArrayLike, *, highest_income: float, outside_quality: float = 1.0
+) -> VerticalEquilibrium:
+    """Vertical differentiation, equations (4) to (6), with utility ``quality * (income - rent)``.
+
+    Incomes are uniform from zero to ``highest_income``, and living outside is free. The cutoffs
+    are then linear in rents, and the pricing rules form a tridiagonal system.
+    """
+    quality = checks.array("quality", quality)
+    costs = checks.array("costs", per_building("costs", costs, len(quality)))
+    top = checks.number("highest_income", highest_income, above=0)
+    steps = np.diff(quality, prepend=checks.number("outside_quality", outside_quality, above=0))
+    if (steps <= 0).any():
+        rows = checks.name_rows(np.flatnonzero(steps <= 0))
+        raise InputError(f"quality must rise from outside_quality upwards, but does not in {rows}.")
+
+    # How fast each parcel's lower and upper cutoffs close in as its rent rises.
+    lower, upper = quality / steps, np.append(quality[:-1] / steps[1:], 0.0)
+    bands = np.array([np.append(0.0, -lower[1:]), 2 * (lower + upper), -upper])
+    target = (lower + upper) * costs
+    target[-1] += top
+    rents = linalg.solve_banded((1, 1), bands, target)
+
+    cutoffs = np.diff(quality * rents, prepend=0.0) / steps
+    widths = np.diff(cutoffs, append=top)
+    if (widths <= 0).any():
+        rows = checks.name_rows(np.flatnonzero(widths <= 0))
+        raise NoSolutionError(
+            f"No rent above cost attracts anyone in {rows}. "
+            "Leave out parcels that would stand empty, or lower their costs."
+        )
+    residual = float(np.abs(widths / (lower + upper) / (rents - costs) - 1).max())
+    return VerticalEquilibrium(rents, rents - costs, cutoffs, widths / top, residual)

@@ -1,0 +1,140 @@
+"""Rents against concentration: equation (10), and Tables 2, A4 and A5 of Watson & Ziv."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rentlab import checks, tables
+from rentlab.errors import InputError, NoSolutionError
+from rentlab.monopoly.estimation import listed
+from rentlab.monopoly.herfindahl import with_indices
+from rentlab.monopoly.owners import empirics
+from rentlab.results import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RentRegressions(Result):
+    """One row for each regression, numbered like the paper's columns."""
+
+    table: pd.DataFrame
+    remarks: tuple[str, ...]
+
+    @property
+    def standard_errors(self) -> pd.Series:
+        return self.table["log HHI s.e."]
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table.copy()
+
+    def notes(self) -> list[str]:
+        return list(self.remarks)
+
+    def _shown(self) -> pd.DataFrame:
+        return self.table.round(3).astype(object).fillna("")
+
+
+def rent_regressions(
+    data: tables.Source,
+    columns: Mapping[str, str] | None = None,
+    *,
+    controls: Sequence[str] = (),
+    index: Literal["leave_out_hhi", "hhi"] = "leave_out_hhi",
+    per_area: bool = False,
+) -> RentRegressions:
+    """Regress log rent on log concentration, weighting buildings by their units.
+
+    The roles are ``tract``, ``owner``, ``units`` and ``rent``, and for a panel ``building`` and
+    ``year``. Give *all* buildings, since all count towards concentration, and leave ``rent``
+    blank for those outside the regression. An optional ``borough`` has its own year effects in
+    the first column. With ``per_area`` the outcome is rent over the role ``area``, a unit's.
+
+    Columns 1 to 3 absorb years, then also tracts, then buildings; 4 to 6 add the owner's share.
+    Errors are clustered by tract and by year. A single year allows only columns 1 and 4.
+    """
+    checks.choice("index", index, ["leave_out_hhi", "hhi"])
+    controls, panel = listed(controls), ["building", "year", "borough"]
+    needed = ["rent", *controls, *(["area"] if per_area else [])]
+    table = tables.read(
+        data,
+        columns,
+        numbers=["units", *needed],
+        labels=["tract", "owner", *panel],
+        optional=panel,
+        allow_missing=needed,
+    )
+    table = replace(table, frame=with_indices(table.frame))
+    for role in needed:
+        table = table.drop(table[role].isna(), f"{role} is blank")
+    table = table.drop(table[index].isna(), "one owner has the whole tract")
+    frame = table.frame
+    area = frame["area"] if per_area else 1.0
+    checks.rows((frame["rent"] <= 0) | (area <= 0), "rent or area is not positive", frame.index)
+
+    labels = frame.reindex(columns=["tract", *panel], fill_value="")
+    sample = pd.DataFrame(
+        {
+            "outcome": np.log(frame["rent"] / area),
+            "index": np.log(frame[index]),
+            "share": np.log(frame["owner_share"]),
+            "units": frame["units"],
+            "period": labels.groupby(["borough", "year"]).ngroup(),
+            **{role: labels.groupby(role).ngroup() for role in ("tract", "building", "year")},
+            **{f"x{k}": frame[name] for k, name in enumerate(controls)},  # safe in a formula
+        }
+    ).reset_index(drop=True)
+    years = sample["year"].nunique()
+    if years > 1 and "building" not in frame:
+        raise InputError("With several years, the data need the role building.")
+    if sample["tract"].nunique() < 2:
+        raise InputError("Clustering by tract needs at least two tracts.")
+
+    effects = {"year": "period", "tract": "tract + year", "building": "building + year"}
+    rows, remarks = {}, table.notes()
+    for first, terms in (1, ["index"]), (4, ["index", "share"]):
+        for number, name in enumerate(list(effects)[: 3 if years > 1 else 1], first):
+            row, cautions = _regress(sample, terms, len(controls), effects[name], years > 1)
+            rows[number] = {"effects": name, **row}
+            remarks += [f"Column {number}: {caution}" for caution in cautions]
+    clusters = f"tract and by year ({years} years)" if years > 1 else "tract"
+    remarks.append(f"Weighted by units; clustered by {clusters}. These are not causal effects.")
+    result = pd.DataFrame.from_dict(rows, orient="index").rename_axis("column")
+    last = ["observations", "R²"]
+    return RentRegressions(result[[*result.columns.drop(last), *last]], tuple(remarks))
+
+
+def _regress(
+    sample: pd.DataFrame, terms: list[str], controls: int, effects: str, two_way: bool
+) -> tuple[dict[str, Any], list[str]]:
+    formula = f"outcome ~ {' + '.join(terms + [f'x{k}' for k in range(controls)])} | {effects}"
+    cautions = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about absorbed controls, and cases reported below
+        try:
+            fit = empirics("pyfixest").feols(
+                formula,
+                sample,
+                weights="units",
+                vcov={"CRV1": "tract + year" if two_way else "tract"},
+            )
+            estimates, errors = fit.coef()[terms], fit.se()[terms]
+        except (KeyError, ValueError) as error:
+            raise NoSolutionError(
+                f"Concentration does not vary once the effects of {effects} are absorbed."
+            ) from error
+        if not (errors > 0).all():
+            errors = np.maximum(*(fit.vcov({"CRV1": way}).se()[terms] for way in ("tract", "year")))
+            cautions.append(
+                "the two-way variance is negative, so the larger one-way error is shown."
+            )
+    if len(sample) > fit._N:
+        cautions.append(
+            f"{len(sample) - fit._N:,} rows that are alone in their effect do not count."
+        )
+    row: dict[str, Any] = {"observations": int(fit._N), "R²": fit._r2}
+    for term, name in zip(terms, ["log HHI", "log share"], strict=False):
+        row |= {name: estimates[term], f"{name} s.e.": errors[term]}
+    return row, cautions

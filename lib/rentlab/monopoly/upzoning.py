@@ -1,0 +1,108 @@
+"""The first-order effect of up-zoning on other buildings' rents (section 8 and appendix J)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rentlab import checks
+from rentlab.arrays import Bools, Floats
+from rentlab.demand import Demand
+from rentlab.errors import InputError, NoSolutionError
+from rentlab.results import Result
+
+_STEP = 1e-4  # the largest relative change in a rent, when differentiating elasticities
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spillover(Result):
+    """The paper's Table 6. Arrays cover all buildings, and are zero outside the two sets.
+
+    Attributes:
+        rent_changes: at zoned buildings, the cut that would fill the new room if no other rent
+            moved; at free ones, the reply to those cuts, equation (19).
+        household_changes: each building's own elasticity times its own change in rent, as the
+            paper counts them. This leaves out the renters that rivals' cuts take away.
+        displaced: that omitted term.
+    """
+
+    zoned: Bools
+    free: Bools
+    growth: float
+    rents: Floats
+    rent_changes: Floats
+    household_changes: Floats
+    displaced: Floats
+
+    def to_frame(self) -> pd.DataFrame:
+        relative = self.rent_changes / self.rents
+        rows = {
+            "direct rent effect": self.rent_changes[self.zoned].mean(),
+            "spillover rent effect": self.rent_changes[self.free].mean(),
+            "spillover elasticity": relative[self.free].mean() / self.growth,
+            "households added": self.household_changes.sum(),
+            "of which at free buildings": self.household_changes[self.free].sum(),
+        }
+        return pd.DataFrame({"value": rows})
+
+    def notes(self) -> list[str]:
+        return [
+            f"Rivals' rent cuts also change the free buildings' households by "
+            f"{self.displaced[self.free].sum():.4g}, which the table leaves out."
+        ]
+
+
+def spillover(
+    demand: Demand, zoned: ArrayLike, free: ArrayLike, *, growth: float = 0.01, size: float = 1.0
+) -> Spillover:
+    """Let the ``zoned`` buildings grow by ``growth``, and the ``free`` ones reply.
+
+    Both are true or false for each building, in one market of ``size`` renters. As in the paper,
+    each building is priced alone at constant marginal cost, and no reply is answered in turn.
+    """
+    rents, households = demand.rents, demand.shares * checks.number("size", size, above=0)
+    zoned, free = _members("zoned", zoned, len(rents)), _members("free", free, len(rents))
+    checks.rows(zoned & free, "A building is both zoned and free")
+    if checks.number("growth", growth, above=-1) == 0:
+        raise InputError("growth must not be zero.")
+    elasticities = demand.own_elasticities()
+    checks.rows((zoned | free) & (elasticities >= 0), "Demand does not fall with rent")
+
+    relative = np.where(zoned, growth / elasticities, 0.0)
+    step = _STEP / np.abs(relative).max()
+    up, down = (demand.at(rents * (1 + s * relative)).own_elasticities() for s in (step, -step))
+    pressure = np.log(up[free] / down[free]) / (2 * step)  # Σ_k ϑ_k %Δr_k
+    resistance = 2 * elasticities[free] - _curvature(demand, free)  # 1 + ε - ϑ_j
+    if (resistance >= 0).any():
+        rows = checks.name_rows(np.flatnonzero(free)[resistance >= 0])
+        raise NoSolutionError(
+            f"Demand is so convex in {rows} that the rent is no maximum of profit."
+        )
+    displaced = size * free * (demand.jacobian() @ (relative * rents))
+    relative[free] = pressure / resistance
+    added = elasticities * relative * households
+    return Spillover(zoned, free, growth, rents, relative * rents, added, displaced)
+
+
+def _curvature(demand: Demand, rows: Bools) -> Floats:
+    """r D''/D' for some buildings, from the nested probabilities."""
+    renters = demand.consumers()
+    if renters["weight"].sum() > 1.5:
+        raise InputError("spillover takes one market at a time.")
+    weights, slopes = renters["weight"].to_numpy(), renters["rent_coefficient"].to_numpy()
+    chosen, within = demand.probabilities()[rows], demand.probabilities(within_nest=True)[rows]
+    scale = (demand.jacobian().direct[rows] / (chosen @ (weights * slopes)))[:, None]  # 1/(1 - ρ)
+    first = scale - (scale - 1) * within - chosen  # ∂ log d / ∂ utility
+    second = first**2 - scale * (scale - 1) * within * (1 - within) - chosen * first
+    bend, slope = (chosen * second) @ (weights * slopes**2), (chosen * first) @ (weights * slopes)
+    return demand.rents[rows] * bend / slope
+
+
+def _members(name: str, given: ArrayLike, count: int) -> Bools:
+    mask = np.asarray(given)
+    if mask.dtype != bool or mask.shape != (count,) or not mask.any():
+        raise InputError(
+            f"{name} must be true or false for each of the {count:,} buildings, and true for some."
+        )
+    return mask

@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rentlab import monopoly
+from rentlab.errors import InputError, NoSolutionError
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 3), st.integers(1, 500)), min_size=1))
+def test_indices_follow_their_definitions(rows):
+    lots = pd.DataFrame(rows, columns=["tract", "owner", "units"])
+    measured = monopoly.concentration(lots).frame
+    for j, lot in lots.iterrows():
+        held = lots[lots["tract"] == lot["tract"]].groupby("owner")["units"].sum()
+        rivals = held.drop(lot["owner"])
+        expected = [
+            held[lot["owner"]] / held.sum(),
+            ((held / held.sum()) ** 2).sum(),
+            ((rivals / rivals.sum()) ** 2).sum() if len(rivals) else np.nan,
+        ]
+        found = measured.loc[j, ["owner_share", "hhi", "leave_out_hhi"]].astype(float)
+        np.testing.assert_allclose(found, expected)
+    assert (measured["building_hhi"] <= measured["hhi"] + 1e-12).all()
+
+
+@pytest.fixture(scope="module")
+def panel(city):
+    return monopoly.simulate_panel(city.buildings)
+
+
+def test_regressions_agree_with_dummies_and_two_way_clustering_by_hand(panel):
+    found = monopoly.rent_regressions(panel, controls=["age", "size"]).table
+    rows = panel.join(
+        monopoly.concentration(panel).frame[["leave_out_hhi", "owner_share"]]
+    ).dropna()
+    formula = "np.log(rent) ~ np.log(leave_out_hhi) + np.log(owner_share) + C(year) + "
+    for column, rest in {4: "age + size", 5: "age + size + C(tract)", 6: "C(building)"}.items():
+        model = smf.wls(formula + rest, rows, weights=rows["units"])
+        fit, name = model.fit(), "np.log(leave_out_hhi)"
+        assert found.loc[column, "log HHI"] == pytest.approx(fit.params[name], abs=1e-6)
+        assert found.loc[column, "R²"] == pytest.approx(fit.rsquared, abs=1e-6)
+        influence = model.pinv_wexog[model.exog_names.index(name)] * fit.wresid
+        ways = [rows["tract"]], [rows["year"]], [rows["tract"], rows["year"]]
+        tract, year, both = ((influence.groupby(way).sum() ** 2).sum() for way in ways)
+        error = np.sqrt(8 / 7 * (tract + year - both))
+        assert found.loc[column, "log HHI s.e."] == pytest.approx(error, rel=0.02)
+        assert abs(found.loc[column, "log HHI"] - 0.1) < 4 * error
+
+
+def test_a_file_with_its_own_names_gives_the_same_answer(panel, tmp_path):
+    theirs = panel.rename(columns={"rent": "Miete (€)", "age": "Alter + x"})
+    theirs.to_csv(tmp_path / "panel.csv", sep=";", decimal=",", index=False)
+    found = monopoly.rent_regressions(
+        tmp_path / "panel.csv", {"rent": "Miete (€)"}, controls=["Alter + x"], per_area=True
+    )
+    expected = monopoly.rent_regressions(panel.eval("rent = rent / area"), controls=["age"])
+    pd.testing.assert_frame_equal(found.table, expected.table, atol=1e-6)
+    assert "rent is blank" in " ".join(found.notes())
+
+
+def test_one_year_and_unusable_panels(panel):
+    assert list(monopoly.rent_regressions(panel.query("year == 2015")).table.index) == [1, 4]
+    with pytest.raises(InputError, match="role building"):
+        monopoly.rent_regressions(panel.drop(columns="building"))
+    with pytest.raises(NoSolutionError, match="does not vary"):
+        monopoly.rent_regressions(panel.assign(owner=panel["building"]), index="hhi")
