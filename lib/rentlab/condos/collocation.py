@@ -62,7 +62,7 @@ def _fringe_unit(g: Grid, fringe: float) -> float:
 
 
 @kernel
-def transition(m: Primitives, g: Grid, of_fringe: bool) -> Floats:
+def transition(m: Primitives, g: Grid, of_fringe: bool | np.bool_) -> Floats:
     """The matrix from a function's values at one shock's nodes to its expectations there.
 
     A shock that would leave the box stops at its edge, so nothing is extrapolated.
@@ -143,7 +143,12 @@ def _sweep(m: Primitives, g: Grid, expected: Floats, policy: Floats, values: Flo
 
 @kernel
 def collocate(
-    m: Primitives, g: Grid, policy: Floats, values: Floats, tolerance: float, max_iterations: int
+    m: Primitives,
+    g: Grid,
+    policy: Floats,
+    values: Floats,
+    tolerance: float,
+    max_iterations: int | np.int64,
 ) -> tuple[Floats, Floats, float, int]:
     """Iterate from ``policy`` and ``values``, which are updated in place.
 
@@ -156,9 +161,8 @@ def collocate(
     expected, change, sweeps = values, np.inf, 0
     while change > tolerance and sweeps < max_iterations:
         expected = along(shock_step, along(fringe_step, values, block * g.shock_nodes), block)
-        stride = np.int64(1)
-        for _ in range(g.lifespan):
-            expected, stride = along(fit, expected, stride), stride * g.stock_nodes
+        for age in range(g.lifespan):
+            expected = along(fit, expected, g.stock_nodes**age)
         for pair in range(len(aside)):  # no firm can move this term, so it decides nothing
             aside[pair], expected[pair * block] = expected[pair * block], 0.0
         change, sweeps = _sweep(m, g, expected, policy, values), sweeps + 1

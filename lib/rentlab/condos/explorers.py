@@ -11,6 +11,7 @@ from rentlab.numerics import kernel
 
 CROWDED, UNSOLVED = 1, 2
 YEARS = 21
+SWEEPS = np.int64(200)  # a literal would compile the solver a second time
 
 
 class Comparison(NamedTuple):
@@ -50,9 +51,7 @@ def _path(
     path, state = np.zeros((3, YEARS)), np.empty((1, 3))
     status = CROWDED if 2.0 * g.top >= households else 0
     if status == 0:
-        coefficients, _, change, _ = collocate(
-            m, g, np.zeros(400), np.zeros(800), 1e-11, np.int64(200)
-        )
+        coefficients, _, change, _ = collocate(m, g, np.zeros(400), np.zeros(800), 1e-11, SWEEPS)
         status = 0 if change <= 1e-11 else UNSOLVED
         state[0, 0], state[0, 1], state[0, 2] = start[0], start[1], shock
         for t in range(YEARS if status == 0 else 0):

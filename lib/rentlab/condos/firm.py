@@ -23,7 +23,7 @@ def _expected(
     return m.discount * value, m.discount * scale * derivative
 
 
-@kernel
+@kernel(forceinline=True)
 def inverse_demand(
     m: Primitives, outlook: Floats, top: float, stock: float, built: float
 ) -> tuple[float, float]:
@@ -35,7 +35,7 @@ def inverse_demand(
     return price, -m.slope / built + (response - 1.0 / outside) / m.price_sensitivity
 
 
-@kernel
+@kernel(forceinline=True)
 def marginal_profit(
     m: Primitives, outlook: Floats, top: float, stock: float, fringe: float, shock: float, q: float
 ) -> tuple[float, float]:

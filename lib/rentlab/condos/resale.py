@@ -44,7 +44,7 @@ def impute(prices: Floats, regressors: Floats, selectors: Floats) -> Imputation:
         index = probit(listed, np.hstack([regressors, selectors]))
     ratio, outcome = mills(index[listed]), np.log(prices[listed])
     design = np.column_stack([regressors[listed], ratio])
-    solution = np.linalg.lstsq(design, outcome)[0]
+    solution = np.asarray(np.linalg.lstsq(design, outcome)[0], dtype=float)
     coefficients, covariance = solution[:-1], solution[-1]
     hidden = covariance**2 * np.mean(ratio * (ratio + index[listed]))  # selection narrows errors
     variance = np.mean((outcome - design @ solution) ** 2) + hidden

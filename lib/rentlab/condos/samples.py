@@ -60,12 +60,15 @@ def simulate_panel(
     return FirmPanel(output, fringe, first_year, names, (firms,) * shape[0], ("Simulated data.",))
 
 
-def simulate_phases(market: Market, phases: int = 5522, *, seed: Seed) -> pd.DataFrame:
+def simulate_phases(
+    market: Market, phases: int = 5522, *, all_listed: bool = False, seed: Seed
+) -> pd.DataFrame:
     """Sales phases over seven years, priced so that (20) holds at ages 0 and 1.
 
     ``market.quality`` is that of one phase of 64 m² flats, as in ``tokyo(pooling=0)``. Units are
     in thousands, about 26 flats a phase. Tall buildings near stations come in small, dear phases.
-    About 27% are listed at each age: more often after good news, and with more ``brokers`` nearby.
+    Unless ``all_listed``, about 27% have a resale price at each age: more often after good news,
+    and with more ``brokers`` nearby. Those prices are only roughly log-linear, as (27) assumes.
     """
     rng, count = _generator(seed), checks.count("phases", phases, at_least=7)
     cohort = np.arange(count) % 7
@@ -88,7 +91,8 @@ def simulate_phases(market: Market, phases: int = 5522, *, seed: Seed) -> pd.Dat
     resale = np.array([second_rent + market.discount * worth[0], worth[1]])
     urge = SELECTION * np.cumsum(news, axis=0) / np.sqrt([[1], [2]])
     urge += np.sqrt(1 - SELECTION**2) * rng.standard_normal((2, count))
-    resale[urge + 0.6 * brokers + 0.2 * height - 0.2 * distance < 0.73] = np.nan
+    if not all_listed:
+        resale[urge + 0.6 * brokers + 0.2 * height - 0.2 * distance < 0.73] = np.nan
     return pd.DataFrame(
         {
             "year": 1994 + cohort,
