@@ -21,7 +21,7 @@ def estimate(
     *,
     types: int = 3,
     income: str = "reported",
-    bins: int = 20,
+    bins: int = 50,
     fixed: Mapping[str, float] | None = None,
     starts: int = 12,
     seed: int = 0,

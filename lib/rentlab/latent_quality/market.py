@@ -78,8 +78,9 @@ class Equilibrium(Result):
         gains = []
         for taste in self.population.tastes:
             old, new = (log_slopes_of(taste, market.quality) for market in (before, self))
-            enjoyed = (np.exp(old - new[-1]) * (y[:, None] - before.rents)).max(axis=1)
-            gains.append(y - (self.rents + np.outer(enjoyed, np.exp(new[-1] - new))).min(axis=1))
+            enjoyed = (old + np.log(np.maximum(y[:, None] - before.rents, 1e-300))).max(axis=1)
+            needed = self.rents + np.exp(np.minimum(enjoyed[:, None] - new, 700))
+            gains.append(y - needed.min(axis=1))
         return np.array(gains)
 
     def to_frame(self) -> pd.DataFrame:

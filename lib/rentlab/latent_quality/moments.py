@@ -21,6 +21,7 @@ RENT_RANKS = np.r_[0.025, np.arange(1, 20) / 20]
 MEDIAN = 10  # its place among those
 GROUP_RANKS = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 KEYS = ["city", "year", "group", "statistic", "rank"]
+TAIL = 0.025  # in correlations, rents in each tail of this size are pulled in
 ALL = "all"
 _FIFTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _FEWEST = 30  # owners, and renters, in each group
@@ -94,6 +95,8 @@ def summarise(
                 f"In {city}, {year:g}, the group {counts.min(axis=1).idxmin()!r} has fewer than "
                 f"{_FEWEST} renters, or too few owners to match with them. Merge some groups."
             )
+        if (rows.groupby("group")["income"].nunique() < 10).any():
+            raise InputError(f"In {city}, {year:g}, some group has fewer than 10 distinct incomes.")
         price = rows["rent"].fillna(rows["value"]) if owns.any() else rows["rent"]
         codes = pd.Categorical(rows["group"], groups).codes
         matrix = np.c_[codes, np.log(rows["income"] / 12), owns, np.log(price), rows["weight"]]
@@ -156,8 +159,7 @@ def _figures(groups: Sequence[str], matching: str, matrix: Floats) -> dict[tuple
     if owns.any():
         record(ALL, "log value", extended(ladder, log_rents, log_values), RENT_RANKS)
 
-    # As in the model's outer bins, the tails are pulled in. That also tames top-coded rents.
-    clipped = np.clip(rent, *quantiles(rent, weight, np.array([0.025, 0.975])))
+    clipped = np.clip(rent, *quantiles(rent, weight, np.array([TAIL, 1 - TAIL])))
     fifth = np.searchsorted(quantiles(income, weight, _FIFTHS[1:] - 0.1), income)
     mean, square = (
         np.bincount(fifth, weight * clipped**k, 5) / np.bincount(fifth, weight, 5) for k in (1, 2)

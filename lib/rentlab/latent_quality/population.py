@@ -33,7 +33,8 @@ class Population:
     incomes: Floats
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.tastes, Sequence) and all(type(t) is Taste for t in self.tastes)):
+        listed = isinstance(self.tastes, Sequence)
+        if not (listed and all(isinstance(taste, Taste) for taste in self.tastes)):
             raise InputError("tastes must be a list with one Taste for each type.")
         for name in ("masses", "incomes"):
             object.__setattr__(self, name, checks.array(name, getattr(self, name), ndim=2))
@@ -61,7 +62,8 @@ class Population:
             checks.same_length(median=medians, log_sd=spreads)
         incomes = medians[:, None] * np.exp(spreads[:, None] * ndtri(INCOME_RANKS))
         if masses is None:
-            masses = np.ones((len(incomes), np.size(tastes))) / (len(incomes) * np.size(tastes))  # type: ignore[arg-type]
+            masses = np.ones((len(incomes), np.array(tastes).size))
+            masses = masses / masses.size
         return cls(tastes, np.atleast_2d(np.asarray(masses)), incomes)
 
     def changed(self, growth: float = 0.0, inequality: float = 1.0) -> Self:

@@ -22,8 +22,8 @@ from rentlab.arrays import Floats, Ints
 from rentlab.latent_quality.clearing import SOLVED, clear, newton
 from rentlab.latent_quality.excess import Demand, along
 from rentlab.latent_quality.incomes import poorer
-from rentlab.latent_quality.moments import GROUP_RANKS, MEDIAN, RENT_RANKS
-from rentlab.latent_quality.utility import upper_envelope
+from rentlab.latent_quality.moments import GROUP_RANKS, MEDIAN, RENT_RANKS, TAIL
+from rentlab.latent_quality.utility import log_slope, set_alpha, upper_envelope
 from rentlab.numerics import kernel
 
 TOLERANCE = 1e-10
@@ -65,10 +65,8 @@ def unpack(point: Floats, data: Observed, out: Predicted) -> None:
     for i in range(types):
         gamma, eta = -math.exp(point[4 * i + 1]), median * math.exp(point[4 * i + 3])
         phi = (lowest + eta) ** -gamma / (1.0 + math.exp(-point[4 * i + 2]))
-        shortfall = phi * (median + eta) ** gamma
-        marginal = -gamma * shortfall / ((median + eta) * (1.0 - shortfall))
-        out.tastes[i, 0] = 1.0 / (marginal * median * math.exp(point[4 * i]))
         out.tastes[i, 1], out.tastes[i, 2], out.tastes[i, 3] = gamma, phi, eta
+        set_alpha(out.tastes[i], median, median * math.exp(point[4 * i]))
     for x in range(groups):
         total = 0.0
         for i in range(types):
@@ -84,7 +82,7 @@ def describe(rents: Floats, stock: Floats, demand: Demand, first_year: bool, out
     log_slopes, masses, pieces = demand
     bins, groups = len(rents), len(masses)
     chosen, entry = np.empty(bins, np.int64), np.empty(bins)
-    takers, incomes = np.zeros((groups, bins + 1)), np.zeros((groups, bins + 1))
+    takers, incomes = np.zeros((groups, bins)), np.zeros((groups, bins))
     for i in range(len(log_slopes)):
         for n in range(1, upper_envelope(log_slopes[i], rents, chosen, entry)):
             for x in range(groups):
@@ -102,25 +100,28 @@ def describe(rents: Floats, stock: Floats, demand: Demand, first_year: bool, out
         edges[j] = 0.5 * (logs[j] + logs[max(j - 1, 0)])
     edges[0], edges[bins] = 2.0 * logs[0] - edges[1], 2.0 * logs[-1] - edges[bins - 1]
 
-    reached, excess, place = np.zeros(bins + 1), np.zeros(bins + 1), len(RENT_RANKS)
+    housed, excess = np.zeros(bins + 1), np.zeros(bins + 1)
+    for j in range(bins):
+        housed[j + 1] = housed[j] + stock[j]
+        excess[j + 1] = -housed[j + 1]
+    floor, ceiling = along(TAIL, housed, edges)[0], along(1.0 - TAIL, housed, edges)[0]
+    reached, place = np.zeros(bins + 1), len(RENT_RANKS)
     for x in range(groups):
         mean, square, product = 0.0, 0.0, 0.0
         for j in range(bins):
             reached[j + 1] = reached[j] + takers[x, j]
             excess[j + 1] += reached[j + 1]
-            mean += takers[x, j] * logs[j]
-            square += takers[x, j] * logs[j] * logs[j]
-            product += incomes[x, j] * logs[j]
+            clipped = min(max(logs[j], floor), ceiling)
+            mean += takers[x, j] * clipped
+            square += takers[x, j] * clipped * clipped
+            product += incomes[x, j] * clipped
         for rank in GROUP_RANKS:
             out[place] = along(rank * reached[bins], reached, edges)[0]
             place += 1
         out[place] = product / math.sqrt(max(square * reached[bins] - mean * mean, 1e-12))
         place += 1
-    for j in range(bins):
-        reached[j + 1] = reached[j] + stock[j]
-        excess[j + 1] -= reached[j + 1]
     for k in range(len(RENT_RANKS)):
-        out[k] = along(RENT_RANKS[k], reached, excess if first_year else edges)[0]
+        out[k] = along(RENT_RANKS[k], housed, excess if first_year else edges)[0]
 
 
 @kernel
@@ -137,8 +138,7 @@ def predict(point: Floats, data: Observed, out: Predicted) -> bool:
             for x in range(groups):
                 masses[x, i] = data.shares[t, x] * out.mix[x, i]
             for j in range(bins if first_year else 0):
-                power = (out.quality[t, j] + out.tastes[i, 3]) ** out.tastes[i, 1]
-                log_slopes[i, j] = out.tastes[i, 0] * math.log1p(-out.tastes[i, 2] * power)
+                log_slopes[i, j] = log_slope(out.quality[t, j], out.tastes[i])
         demand = (log_slopes, masses, data.pieces[t])
         for j in range(bins):
             rents[j] = data.rents[t, j] if first_year else rents[j]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-
 from rentlab import checks, tables
 from rentlab.latent_quality.market import Equilibrium, equilibrium
 from rentlab.latent_quality.moments import KEYS, Moments

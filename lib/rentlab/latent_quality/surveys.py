@@ -18,7 +18,7 @@ METROS = {16980: "Chicago", 33100: "Miami", 35620: "New York"}
 #: The Bureau of Labor Statistics' consumer price index for all urban consumers, annual average.
 PRICES = {2015: 237.017, 2016: 240.007, 2017: 245.120, 2018: 251.107, 2019: 255.657,
           2020: 258.811, 2021: 270.970, 2022: 292.655, 2023: 304.702, 2024: 313.689}  # fmt: skip
-#: Smaller amounts are tokens, or losses, and say nothing of a home's quality or a household's means.
+#: Smaller amounts are tokens or losses, and say little about the home or the household.
 FLOORS = {"income": 5_000, "rent": 100, "value": 10_000}
 
 

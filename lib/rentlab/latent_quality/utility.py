@@ -85,6 +85,19 @@ def log_slopes_of(taste: Taste, quality: Floats) -> Floats:
 
 
 @kernel
+def log_slope(quality: float, taste: Floats) -> float:
+    """αu(h), where ``taste`` holds α, γ, φ and η."""
+    return taste[0] * math.log1p(-taste[2] * (quality + taste[3]) ** taste[1])
+
+
+@kernel
+def set_alpha(taste: Floats, quality: float, money_left: float) -> None:
+    """Choose α so that, when rent equals quality, this quality is picked with so much left."""
+    shortfall = taste[2] * (quality + taste[3]) ** taste[1]
+    taste[0] = (quality + taste[3]) * (1.0 - shortfall) / (-taste[1] * shortfall * money_left)
+
+
+@kernel
 def leverage(log_slope_below: float, log_slope_above: float) -> float:
     """w'/(w' - w): how far a cutoff rises with the rent of the better home."""
     return -1.0 / math.expm1(log_slope_below - log_slope_above)
