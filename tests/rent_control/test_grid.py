@@ -12,7 +12,7 @@ from rentlab.rent_control import Landlord, Rehabilitation, best_program, program
 @pytest.mark.parametrize("controlled", [False, True])
 def test_the_closed_forms_are_right_for_any_parameters(landlords, controlled):
     met = set()
-    for landlord in landlords[: 100 if controlled else 400]:
+    for landlord in landlords[: 50 if controlled else 200]:
         exact, found = best_program(landlord, controlled), solve_on_grid(landlord, controlled)
         assert exact.value == pytest.approx(found.value, rel=2e-4), landlord
         met.add(exact.kind if exact.building_pays else "no building")

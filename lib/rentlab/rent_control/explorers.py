@@ -55,14 +55,16 @@ class Paths(NamedTuple):
     free_spending: Floats
     free_quality: Floats
     free_price: Floats
+    free_built: float
+    free_opening: float
     year: Floats
     spending: Floats
     quality: Floats
     price: Floats
+    built: float
+    opening: float
     locus_quality: Floats  # where quality is at rest, then a break, then where the price is
     locus_price: Floats
-    built_quality: Floats
-    built_price: Floats
     free_program: int
     program: int
     free_value: float  # in $1,000
@@ -85,31 +87,17 @@ def phase_plane(
     free, held = best_of(efficient_plans(p, cost)), best_of(controlled_plans(p, solved, cost, 0))
     ours = _drawn(efficient_path(p, cost, free, _HORIZON, 61), p.k)
     theirs = _drawn(controlled_path(p, solved, held, _HORIZON, 16), p.k)
-    s, widest = saddle(p), 1.15 * max(free.built, held.built, saddle(p).quality)
-    top, reach = 1.25 * s.price, min(widest, p.e / p.f)
-    points = np.empty((4, 5))
-    at_rest = (p.e / (p.r + p.delta), (p.e - p.f * reach) / (p.r + p.delta))
-    for j, (quality, price) in enumerate(
-        (
-            (0.0, 0.0),
-            (p.k * top / p.delta, top),
-            (np.nan, np.nan),
-            (0.0, at_rest[0]),
-            (reach, at_rest[1]),
-        )
-    ):
-        points[0, j], points[1, j] = quality, price
-    points[2, 0], points[2, 1], points[3, 0], points[3, 1] = (
-        free.built,
-        held.built,
-        ours[3, 0],
-        theirs[3, 0],
-    )
+    s, loci = saddle(p), np.empty((2, 5))
+    left = 0.6 * min(free.built, held.built, s.quality)
+    right = min(1.15 * max(free.built, held.built, s.quality), p.e / p.f)
+    for j, quality in enumerate((left, 1.2 * s.quality, np.nan, left, right)):
+        price = p.delta * quality / p.k if j < 2 else (p.e - p.f * quality) / (p.r + p.delta)
+        loci[0, j], loci[1, j] = quality, price
     return Paths(
-        ours[0], ours[1], ours[2], ours[3], theirs[0], theirs[1], theirs[2], theirs[3],
-        points[0], points[1], points[2, :2], points[3, :2],
-        _program(free), _program(held), 100 * free.value, 100 * held.value,
-        100 * (1 - held.value / free.value),
+        ours[0], ours[1], ours[2], ours[3], free.built, ours[3, 0],
+        theirs[0], theirs[1], theirs[2], theirs[3], held.built, theirs[3, 0],
+        loci[0], loci[1], _program(free), _program(held),
+        100 * free.value, 100 * held.value, 100 * (1 - held.value / free.value),
     )  # fmt: skip
 
 

@@ -12,6 +12,7 @@ from rentlab.arrays import Floats
 from rentlab.numerics import kernel
 from rentlab.rent_control.grid_tables import (
     INSIDE,
+    NEAR,
     TOP_MAINTENANCE,
     TOP_QUALITY,
     Candidate,
@@ -117,8 +118,8 @@ def grid_countdown(
             values[n + 1, i] = net + discount * _smooth(nodes, values[n], slopes, closing)[0]
             last[n + 1, i] = _smooth(nodes, last[n], drifts, closing)[0]
             edges[n + 1, i] = edges[n, _cell(nodes, closing)]
-            if effort > 0.6 * menu.shape[1]:  # an edge this near would already bend the value
-                reaches_top = menu[i, -1, QUALITY] > 0.95 * nodes[-1]
+            if effort > 0.6 * menu.shape[1] or closing > NEAR * nodes[-1]:  # near enough to bend it
+                reaches_top = menu[i, -1, QUALITY] > NEAR * nodes[-1]
                 edges[n + 1, i] = TOP_QUALITY if reaches_top else TOP_MAINTENANCE
     return values, last, edges
 
@@ -139,7 +140,7 @@ def _purchases(nodes: Floats, values: Floats, last: Floats, edges: Floats, price
             low, high = (middle, high) if rising else (low, middle)
         found[0, n], found[1, n] = low, _smooth(nodes, values[n], slopes, low)[0] - price * low
         found[2, n] = _smooth(nodes, last[n], _slopes(nodes, last[n]), low)[0]
-        found[3, n] = TOP_QUALITY if best == top else edges[n, best]
+        found[3, n] = TOP_QUALITY if low > NEAR * nodes[top] else edges[n, best]
     return found
 
 

@@ -11,6 +11,7 @@ from rentlab.arrays import Floats
 from rentlab.numerics import kernel
 from rentlab.rent_control.grid_tables import (
     INSIDE,
+    NEAR,
     TOP_MAINTENANCE,
     TOP_QUALITY,
     Candidate,
@@ -63,12 +64,13 @@ def bellman_pass(t: Tables, interest: float, held: Floats, scrap: Floats, step: 
     On arrival at a quality the landlord may give the building up for its ``scrap`` value.
     """
     count, top = len(held), len(t.maintenance) - 1
-    best, j = np.zeros((count, 4)), 0
+    best, j, near_top = np.zeros((count, 4)), 0, int(NEAR * top)
     for n in range(count):
         i = n if step < 0 else count - 1 - n
         best[i, VALUE], best[i, YEARS], to = held[i], np.inf, i + step
+        best[i, EDGE] = TOP_MAINTENANCE if t.growth[i, near_top] < 0 else INSIDE
+        best[i, EDGE] = TOP_QUALITY if t.quality[i] > NEAR * t.quality[-1] else best[i, EDGE]
         if n == 0:
-            best[i, EDGE] = TOP_QUALITY if step > 0 else INSIDE
             continue
         stops = scrap[to] > best[to, VALUE]
         later = scrap[to] if stops else best[to, VALUE]
@@ -84,7 +86,8 @@ def bellman_pass(t: Tables, interest: float, held: Floats, scrap: Floats, step: 
             best[i, VALUE] = value
             best[i, DISCOUNT] = discount * (1.0 if stops else best[to, DISCOUNT])
             best[i, YEARS] = years + (0.0 if stops else best[to, YEARS])
-            best[i, EDGE] = TOP_MAINTENANCE if j == top else INSIDE if stops else best[to, EDGE]
+            onward = INSIDE if stops else best[to, EDGE]
+            best[i, EDGE] = TOP_MAINTENANCE if j > near_top else onward
     return best
 
 
@@ -99,7 +102,7 @@ def efficient_candidates(
     def built(found: Floats, price: float, cycle: float | None = None) -> tuple[int, Candidate]:
         profit = found[:, VALUE] - price * t.quality
         i = int(profit.argmax())
-        edge = TOP_QUALITY if i == len(profit) - 1 else int(found[i, EDGE])
+        edge = TOP_QUALITY if t.quality[i] > NEAR * t.quality[-1] else int(found[i, EDGE])
         life = found[i, YEARS]
         return i, Candidate(profit[i], t.quality[i], life, cycle or life, edge)
 

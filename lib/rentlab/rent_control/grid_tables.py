@@ -11,7 +11,8 @@ from rentlab.errors import InputError
 Rent = Callable[[Floats], Floats]
 Growth = Callable[[Floats, Floats], Floats]
 
-INSIDE, TOP_QUALITY, TOP_MAINTENANCE = range(3)  # which edge of the grid a program touches
+INSIDE, TOP_QUALITY, TOP_MAINTENANCE = range(3)  # which edge of the grid a program nears
+NEAR = 0.8  # the fraction of the way to an edge that counts as near it
 
 
 class Tables(NamedTuple):
@@ -60,7 +61,7 @@ def _evaluated(name: str, function: Callable[..., Floats], *grids: Floats) -> Fl
         with np.errstate(all="ignore"):
             table = np.asarray(function(*grids), dtype=np.float64)
         table = np.require(
-            table if table.shape == shape else np.broadcast_to(table, shape), None, "CW"
+            table if table.shape == shape else np.broadcast_to(table, shape), None, ["C", "W"]
         )
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a function that works on NumPy arrays: {error}") from None
