@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -187,6 +189,21 @@ def test_explorers_agree_with_the_solver(market, start):
     assert (
         explorers.rising_and_falling(5.0, 0.9, 3.0, 60.0, base, state).status == explorers.CROWDED
     )
+
+
+def test_explorers_solve_at_every_corner_of_their_sliders(market, start):
+    base = np.array(market.primitives())
+    boxes = {
+        explorers.against_competition: ([(1, 30), (0.1, 12), (0.5, 0.99)], start),
+        explorers.rising_and_falling: (
+            [(0, 15), (0.5, 0.99), (1, 20), (250, 3550)],
+            (30, 20, 10.45),
+        ),
+    }
+    for kernel, (ranges, state) in boxes.items():
+        for corner in product(*ranges):
+            shown = kernel(*map(float, corner), base, np.array(state, dtype=float))
+            assert shown.status == 0 and np.isfinite(np.hstack(shown)).all()
 
 
 @pytest.mark.parametrize(

@@ -152,18 +152,21 @@ def collocate(
 ) -> tuple[Floats, Floats, float, int]:
     """Iterate from ``policy`` and ``values``, which are updated in place.
 
-    Returns the outlook's coefficients, the part of the expected value that was set aside, the
-    last change and the number of sweeps.
+    Returns the outlook's coefficients, the part of the expected value that was
+    set aside, the last change and the number of sweeps.
     """
-    block = len(values) // (g.fringe_nodes * g.shock_nodes)
-    fringe_step, shock_step = transition(m, g, np.bool_(True)), transition(m, g, np.bool_(False))
-    fit, aside = fitting(g.stock_nodes), np.empty(g.fringe_nodes * g.shock_nodes)
+    pairs = g.fringe_nodes * g.shock_nodes
+    block = len(values) // pairs
+    fringe_step = transition(m, g, np.bool_(True))
+    shock_step = transition(m, g, np.bool_(False))
+    fit, aside = fitting(g.stock_nodes), np.empty(pairs)
     expected, change, sweeps = values, np.inf, 0
     while change > tolerance and sweeps < max_iterations:
-        expected = along(shock_step, along(fringe_step, values, block * g.shock_nodes), block)
+        expected = along(fringe_step, values, block * g.shock_nodes)
+        expected = along(shock_step, expected, block)
         for age in range(g.lifespan):
             expected = along(fit, expected, g.stock_nodes**age)
-        for pair in range(len(aside)):  # no firm can move this term, so it decides nothing
+        for pair in range(pairs):  # no firm can move this term
             aside[pair], expected[pair * block] = expected[pair * block], 0.0
         change, sweeps = _sweep(m, g, expected, policy, values), sweeps + 1
     expected = along(fitting(g.fringe_nodes), expected, block * g.shock_nodes)

@@ -27,7 +27,7 @@ def _expected(
 def inverse_demand(
     m: Primitives, outlook: Floats, top: float, stock: float, built: float
 ) -> tuple[float, float]:
-    """The price (9) and its derivative in total output, tomorrow's response included."""
+    """The paper's (9) and its slope in total output, with tomorrow's response."""
     outside = m.households - stock - built
     later, response = _expected(m, outlook, top, len(outlook) - 1, built)
     crowding = (np.log(outside / m.households) + later) / m.price_sensitivity
@@ -37,9 +37,15 @@ def inverse_demand(
 
 @kernel(forceinline=True)
 def marginal_profit(
-    m: Primitives, outlook: Floats, top: float, stock: float, fringe: float, shock: float, q: float
+    m: Primitives,
+    outlook: Floats,
+    top: float,
+    stock: float,
+    fringe: float,
+    shock: float,
+    q: float,
 ) -> tuple[float, float]:
-    """One firm's gain from a further unit when all plan q, and roughly its derivative in q."""
+    """A firm's gain from one more unit when all plan q, and its rough slope in q."""
     gain = -(m.unit_cost + shock + 2.0 * m.cost_curvature * q)
     change = -2.0 * m.cost_curvature
     for k in range(len(ERRORS)):
