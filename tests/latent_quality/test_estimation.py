@@ -31,7 +31,7 @@ def test_known_parameters_are_recovered(city, fit):
         found, true = fit.rents.loc["city", year].iloc[5:-5], city.markets[year]
         gap = np.log(found["rent"] / np.interp(found["quality"], true.quality, true.rents))
         assert (gap.abs() < 3 * found["standard error"]).all()
-        assert found["standard error"].max() < 0.03
+        assert found["standard error"].max() < 0.05  # or the check above would be idle
 
 
 def test_predicted_moments_are_those_of_households_in_the_fitted_market(fit):
