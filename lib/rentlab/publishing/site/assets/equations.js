@@ -3,9 +3,10 @@ addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const mark = new ResizeObserver((changes) => {
     for (const { target } of changes) {
-      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+      if (target.scrollWidth > target.clientWidth + 2) target.tabIndex = 0;
       else target.removeAttribute("tabindex");
     }
   });
-  for (const equation of document.querySelectorAll(".math, .math mjx-container")) mark.observe(equation);
+  const equations = document.querySelectorAll("span.math, div.math mjx-container");
+  for (const equation of equations) mark.observe(equation);
 });
