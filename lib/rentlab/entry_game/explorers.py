@@ -18,11 +18,9 @@ class Responses(NamedTuple):
     second: Floats
     p1: Floats  # the equilibria, lowest to highest
     p2: Floats
-    middle1: float  # the unstable one, or NaN
-    middle2: float
-    branch_alone: Floats  # every equilibrium as player 1's payoff alone varies
-    branch_p1: Floats
     alone1: Floats
+    branch_alone: Floats  # every equilibrium, as player 1's payoff alone varies
+    branch_p1: Floats
     number: int  # of equilibria
     lowest: float
     highest: float
@@ -36,57 +34,39 @@ def best_responses(
     together2: float,
     shocks: float,
     beliefs: Floats,
-    sweep: Floats,
+    expected: Floats,
 ) -> Responses:
-    """Both best responses at ``beliefs``, and the equilibria here and along ``sweep``."""
-    kind, size = int(shocks), len(sweep)
-    index, first, second = (
-        np.empty(len(beliefs)),
-        np.empty((4, len(beliefs))),
-        np.empty((4, len(beliefs))),
-    )
-    for i in range(len(beliefs)):
-        index[i] = alone1 + (together1 - alone1) * beliefs[i]
-    shock(index, kind, first)
-    for i in range(len(beliefs)):
-        index[i] = alone2 + (together2 - alone2) * beliefs[i]
-    shock(index, kind, second)
+    """Both best responses at ``beliefs``, and the equilibria.
 
-    alone, together = np.empty((size + 1, 2)), np.empty((size + 1, 2))
-    for n in range(size + 1):
-        alone[n, 0], alone[n, 1] = sweep[n] if n < size else alone1, alone2
-        together[n, 0], together[n, 1] = together1, together2
-    found = _solved(alone, together, kind)
-    # Along the lowest equilibria, back along the unstable ones, and on along the highest. With
-    # one equilibrium the three strokes coincide, so each is drawn only where it is needed.
-    x, y = np.empty(3 * size), np.empty(3 * size)
-    fold_from, fold_to = size, size
-    for n in range(size - 1, -1, -1):
-        if found[n, 0, 0] != found[n, 2, 0]:
-            fold_from, fold_to = n, n + 1 if fold_to == fold_from == size else fold_to
-    for i in range(3 * size):
-        x[i] = y[i] = np.nan
-    for i in range(size + 2 * (fold_to - fold_from)):
-        back = i - fold_to
-        place = 0 if back < 0 else 1 if back < fold_to - fold_from else 2
-        n = (
-            i
-            if place == 0
-            else fold_to - 1 - back
-            if place == 1
-            else back - fold_to + 2 * fold_from
-        )
-        x[i], y[i] = sweep[n], found[n, place, 0]
+    Also the payoff alone that would make each of ``expected`` player 1's equilibrium payoff.
+    """
+    kind = int(shocks)
+    own = _respond(0.0, 1.0, expected, kind)[0]  # F(expected)
+    rival, needed = _respond(alone2, together2, own, kind), np.empty(len(expected))
+    for i in range(len(expected)):
+        payoff = (expected[i] - together1 * rival[0, i]) / rival[1, i]
+        needed[i] = min(max(payoff, -50.0), 50.0)  # far off the page
+    payoffs, points = np.empty((2, 1, 2)), np.empty((3, 3))
+    payoffs[0, 0, 0], payoffs[0, 0, 1] = alone1, alone2
+    payoffs[1, 0, 0], payoffs[1, 0, 1] = together1, together2
+    found = _solved(payoffs[0], payoffs[1], kind)[0]
+    for e in range(3):
+        points[0, e], points[1, e], points[2, e] = found[e, 0], found[e, 1], alone1
+    first = _respond(alone1, together1, beliefs, kind)[0]
+    second = _respond(alone2, together2, beliefs, kind)[0]
+    low, high = found[0, 0], found[2, 0]
+    number = 1 if low == high and found[0, 1] == found[2, 1] else 3
+    return Responses(first, second, points[0], points[1], points[2], needed, own, number, low, high)
 
-    p1, p2, here = np.empty(3), np.empty(3), np.empty(3)
-    for place in range(3):
-        p1[place], p2[place], here[place] = found[size, place, 0], found[size, place, 1], alone1
-    several = p1[0] != p1[2]
-    middle = (p1[1], p2[1]) if several else (np.nan, np.nan)
-    count = 3 if several else 1
-    return Responses(
-        first[0], second[0], p1, p2, middle[0], middle[1], x, y, here, count, p1[0], p1[2]
-    )
+
+@kernel
+def _respond(alone: float, together: float, beliefs: Floats, kind: int) -> Floats:
+    """The rows of :func:`shock` at the expected payoff under each belief."""
+    expected, out = np.empty(len(beliefs)), np.empty((4, len(beliefs)))
+    for i in range(len(beliefs)):
+        expected[i] = alone + (together - alone) * beliefs[i]
+    shock(expected, kind, out)
+    return out
 
 
 class Identified(NamedTuple):

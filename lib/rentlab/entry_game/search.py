@@ -18,6 +18,7 @@ from rentlab.progress import progress
 Objective = Callable[[Floats], Floats]  # one value for each row of candidates
 Limits = Mapping[str, Any]  # for each parameter, (low, high) or the number it is fixed at
 _ADVICE = "Raise max_iterations or tolerance, or narrow the box."
+_PATIENCE = 500  # generations
 _NEGLIGIBLE = 1e-14  # of a squared probability
 
 
@@ -89,17 +90,22 @@ def evolve(
 
     Each member of a population moves towards one of the best, and by the difference between two
     others, and keeps the move if it is no worse. ``known`` points join the first generation. The
-    search ends when the better half agree, to the relative ``tolerance`` or to ``floor``.
+    search ends when the better half agree, to the relative ``tolerance`` or to ``floor``,
+    or when none has long bettered a best point that sits alone at the edge of a jump.
     """
     size, width = 16 + 4 * int(box.free.sum()), len(box.low)
     members = rng.uniform(box.low, box.high, (size, width))
     if known is not None:
         members[: len(known)] = known[:size]
     values, spread = objective(members), np.inf
-    for _ in range(max_iterations):
+    record, set_at = np.inf, 0
+    for generation in range(max_iterations):
         ranked = np.argsort(values)
         best, spread = values[ranked[0]], values[ranked[size // 2]] - values[ranked[0]]
-        if spread <= tolerance * abs(best) + floor:
+        small = tolerance * abs(best) + floor
+        if best < record - small:
+            record, set_at = best, generation
+        if spread <= small or generation - set_at >= _PATIENCE:
             return members[ranked[0]], float(best)
         leaders = members[ranked[rng.integers(size // 4, size=size)]]
         difference = members[rng.permutation(size)] - members[rng.permutation(size)]

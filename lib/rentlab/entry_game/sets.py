@@ -17,7 +17,7 @@ from rentlab.errors import InputError, NoSolutionError
 from rentlab.progress import progress
 from rentlab.results import Result
 
-_SEARCHES, _GENERATIONS = 8, 5000
+_GENERATIONS = 5000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,7 +25,7 @@ class ParameterSet(Result):
     """The parameters in a box at which ``excess`` is not positive.
 
     :meth:`contains` is exact. :meth:`range` and the table come from searches: every end that
-    they report is attained, but a remote piece of the set could escape them.
+    they report is attained, but a remote or isolated point of the set can escape them.
     """
 
     cells: Cells
@@ -34,6 +34,7 @@ class ParameterSet(Result):
     title: str
     _known: Floats | None = None
     _seed: int = 0
+    _searches: int = 8
 
     def contains(self, coefficients: ArrayLike | Limits) -> Bools:
         """Whether each candidate is in the set. Takes what :func:`criterion` takes."""
@@ -79,7 +80,7 @@ class ParameterSet(Result):
 
         points = self._known
         if points is None:
-            runs = evolve_several(outside, self.box, _SEARCHES, self._seed, 1e-4, _GENERATIONS)
+            runs = evolve_several(outside, self.box, self._searches, self._seed, 1e-4, _GENERATIONS)
             points = np.array([point for point, _ in runs])
         return points[self._holds(points)]
 
@@ -101,7 +102,13 @@ class ParameterSet(Result):
 
 
 def confidence_set(
-    cells: Cells, box: Limits, *, level: float = 0.95, method: str = "exact", seed: int = 0
+    cells: Cells,
+    box: Limits,
+    *,
+    level: float = 0.95,
+    method: str = "exact",
+    searches: int = 8,
+    seed: int = 0,
 ) -> ParameterSet:
     """The parameters in ``box`` that the entry frequencies do not reject, in independent markets.
 
@@ -109,6 +116,7 @@ def confidence_set(
     parameter if its bounds meet them all. It covers the whole identified set in any sample.
     "adaptive" refers a likelihood ratio to a chi-squared with one degree of freedom for each
     bound that binds (Cox and Shi 2023). It covers the true parameter when cells are large.
+    ``searches`` global searches look for members, if you ask for ranges or for emptiness.
     """
     checks.choice("method", method, ["exact", "adaptive"])
     error = 1 - checks.number("level", level, above=0, below=1)
@@ -127,7 +135,15 @@ def confidence_set(
         excess = partial(_beyond_chi_squared, cells, critical)
     title = f"{100 * level:g}% confidence set ({method})."
     seed = checks.count("seed", seed, at_least=0)
-    return ParameterSet(cells, Box.of(cells.game, box), excess, title, _seed=seed)
+    return ParameterSet(
+        cells,
+        Box.of(cells.game, box),
+        excess,
+        title,
+        None,
+        seed,
+        checks.count("searches", searches),
+    )
 
 
 def _beyond_intervals(cells: Cells, below: Floats, above: Floats, candidates: Floats) -> Floats:

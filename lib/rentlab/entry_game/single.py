@@ -41,7 +41,7 @@ def favoured_player(cells: Cells, box: Limits, *, player: int = 1, seed: int = 0
         entry = np.where((last >= first)[..., player - 1, None], last, first)
         return _loss(cells, *np.log(np.maximum([entry, 1 - entry], 1e-300)))
 
-    return _best(cells, evolve_several(loss, Box.of(cells.game, box), 4, seed, 1e-10, 5000))
+    return _best(cells, evolve_several(loss, Box.of(cells.game, box), 4, seed, 1e-9, 5000))
 
 
 def _loss(cells: Cells, log_enters: Floats, log_stays: Floats) -> Floats:

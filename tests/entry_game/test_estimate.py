@@ -1,0 +1,203 @@
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import stats
+
+from rentlab import ConvergenceError, InputError, NoSolutionError, entry_game
+from rentlab.entry_game import Cells, explorers, study
+
+ALONE, TOGETHER = np.meshgrid(np.linspace(0, 6, 61), np.linspace(-6, 0, 61))
+MESH = {"alone.constant": ALONE, "alone.x": 1, "together.constant": TOGETHER, "together.x": 0.5}
+
+
+@pytest.fixture(scope="module")
+def sample(game, truth, grid):
+    def draw(repeats, seed=0, selection=0.5, **options):
+        data = game.simulate(4 * grid, truth, repeats=repeats, selection=selection, seed=seed)
+        return Cells.from_table(data, game, counts="markets", **options)
+
+    return draw
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_criterion_is_the_essays_sum_written_out(sample, weighted):
+    cells, total = sample(20), 0
+    for x, seen in zip(cells.covariates.to_numpy(), cells.entry, strict=True):
+        found = entry_game.equilibria(4 + 0.8 * x, -4 + 0.6 * x)
+        low, high = found.min(axis=0), found.max(axis=0)
+        weight = 1 - (high - low) if weighted else 1
+        total += ((weight * np.maximum([low - seen, seen - high], 0)) ** 2).sum()
+    ours = entry_game.criterion(cells, [4, 0.8, -4, 0.6], weighted=weighted)
+    assert 25 * ours == pytest.approx(total)
+
+
+@given(st.floats(0, 1), st.floats(0.1, 8), st.booleans())
+def test_the_truth_satisfies_the_bounds_under_any_selection(
+    game, truth, grid, weight, scale, joint
+):
+    cells = Cells.population(scale * grid, game, truth, selection=weight, joint=joint)
+    assert entry_game.criterion(cells, truth) < 1e-28
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_is_at_least_as_good_as_a_grid(sample, box, seed):
+    cells = sample(10, seed)
+    assert (
+        entry_game.estimate(cells, box).residual <= entry_game.criterion(cells, MESH).min() * 1.0001
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"weighted": True}, {"start": study.TRUTH * 1.02}])
+def test_it_recovers_six_coefficients_from_the_population(options):
+    cells = Cells.population(study.markets(150, None) / [4, 4, 1], study.GAME, study.TRUTH)
+    fit = entry_game.estimate(cells, study.BOX, searches=3, **options)
+    np.testing.assert_allclose(fit.estimates, study.TRUTH, atol=2e-3)
+
+
+def test_vacuous_bounds_win_in_a_wide_box_unless_cells_are_joint():
+    rng = np.random.default_rng(0)
+    data = study.GAME.simulate(study.markets(150, rng), study.TRUTH, repeats=10, seed=rng)
+    wide = dict.fromkeys(study.GAME.parameters, (-10, 10))
+    single, joint = (
+        entry_game.estimate(
+            Cells.from_table(data, study.GAME, counts="markets", joint=j), wide, searches=1
+        )
+        for j in (False, True)
+    )
+    assert single.residual < 1e-7 and "almost any data" in repr(single)
+    assert joint.width < 0.25 and "almost any data" not in repr(joint)
+
+
+def test_a_narrow_support_identifies_only_a_set(game, truth, grid, box):
+    cells = Cells.population(0.2 * grid, game, truth)
+    found = entry_game.estimate(cells, box).set_estimate()
+    inside = found.contains(MESH)
+    assert 0.2 < inside.mean() < 0.8
+    np.testing.assert_allclose(found.range("alone.constant"), [ALONE[inside].min(), 6], atol=0.1)
+    assert "The box, not the data" in repr(found)
+
+
+@pytest.mark.parametrize("method", ["exact", "adaptive"])
+def test_confidence_sets_cover_the_truth_and_reject_what_is_far(sample, truth, box, method):
+    sets = [
+        entry_game.confidence_set(sample(200, s), box, level=0.8, method=method) for s in range(60)
+    ]
+    covered = sum(found.contains(truth) for found in sets)
+    assert covered >= stats.binom.ppf(0.001, 60, 0.8)
+    assert not any(found.contains(truth + np.array([1, 0, 0, 0])) for found in sets)
+
+
+def test_the_exact_set_inverts_scipys_binomial_test(game, box):
+    data = {"x1": [-9] * 2, "x2": [-9] * 2, "enters1": [0, 1], "enters2": [0, 1], "n": [980, 20]}
+    cells = Cells.from_table(data, game, counts="n")
+    found = entry_game.confidence_set(cells, {**box, "together.constant": -3})
+    ends = [
+        entry_game.equilibria([a - 9] * 2, [-7.5] * 2)[0, 0] for a in found.range("alone.constant")
+    ]
+    np.testing.assert_allclose(ends, stats.binomtest(20, 1000).proportion_ci(0.975), rtol=5e-3)
+
+
+def test_ranges_match_a_grid(sample, box):
+    found = entry_game.confidence_set(sample(30), box)
+    inside = found.contains(MESH)
+    effect = (TOGETHER - ALONE)[inside]
+    low, high = found.range({"together.constant": 1, "alone.constant": -1})
+    assert low - 0.01 <= effect.min() <= low + 0.25 and high - 0.25 <= effect.max() <= high + 0.01
+
+
+def test_a_wrong_model_has_an_empty_confidence_set(sample, box):
+    found = entry_game.confidence_set(sample(500), {**box, "alone.x": -1})
+    assert found.empty and "No parameter" in repr(found)
+    with pytest.raises(NoSolutionError, match="empty"):
+        found.range("alone.constant")
+
+
+def test_two_step_is_statsmodels_logit(sample, game):
+    cells = sample(50)
+    x, rival = cells.covariates.to_numpy().ravel(), cells.entry[:, ::-1].ravel()
+    regressors = np.column_stack([1 - rival, (1 - rival) * x, rival, rival * x])
+    peer = sm.GLM(cells.entry.ravel(), regressors, sm.families.Binomial()).fit().params
+    ours = entry_game.two_step(cells, dict.fromkeys(game.parameters, (-10, 10)))
+    np.testing.assert_allclose(ours, peer, atol=1e-4)
+
+
+@pytest.mark.parametrize("player", [1, 2])
+def test_assuming_a_selection_works_only_if_it_is_right(game, truth, grid, box, player):
+    cells = Cells.population(2 * grid, game, truth, selection=2 - player)
+    right, wrong = (entry_game.favoured_player(cells, box, player=p) for p in (player, 3 - player))
+    np.testing.assert_allclose(right, truth, atol=1e-3)
+    assert abs(wrong - truth).max() > 0.5
+
+
+coefficients = st.lists(st.integers(-4, 4), min_size=5, max_size=5)
+
+
+@given(coefficients, coefficients)
+def test_proposition_1_separates_any_two_parameters(beta, b):
+    assume(beta != b and beta[4] and beta[1] != beta[3] and b[1] != b[3])
+    market = entry_game.separating_market(beta, b)
+    xi, nu = market[["xi1", "xi2"]].to_numpy(), market[["nu1", "nu2"]].to_numpy()
+    true, other = (
+        entry_game.equilibria(c[0] + c[1] * xi + c[4] * nu, c[2] + c[3] * xi + c[4] * nu)
+        for c in (beta, b)
+    )
+    assert len(true) == len(other) == 1 and abs(true - other).max() > 1e-3
+
+
+def test_proposition_1_where_the_essays_market_fails():
+    beta, b = [3, 1, -3, 2, 1], [3, 1, -9, 3, 1]  # both are indifferent at xi = 6
+    market = entry_game.separating_market(beta, b)
+    assert market["xi2"] == 6 != market["xi1"]
+    with pytest.raises(NoSolutionError):
+        entry_game.separating_market(beta, beta)
+
+
+def test_bad_options_are_named(sample, box, truth):
+    cells = sample(10)
+    for limits, message in [
+        ({"alone.constant": (0, 1)}, "box lacks alone.x"),
+        ({**box, "alone.x": (2, 1)}, "upper limit of alone.x"),
+        ({**box, "typo": 1}, "not 'typo'"),
+        (dict(truth), "fixes every parameter"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            entry_game.estimate(cells, limits)
+    with pytest.raises(InputError, match=r"outside the box in alone\.constant"):
+        entry_game.estimate(cells, box, start=[9, 1, -3, 0.5])
+    with pytest.raises(InputError, match="frequency first stage"):
+        entry_game.confidence_set(sample(10, first_stage="kernel"), box)
+    for start in (None, truth):
+        with pytest.raises(ConvergenceError, match="max_iterations"):
+            entry_game.estimate(cells, box, start=start, max_iterations=2)
+
+
+def test_the_map_explorer_agrees_with_the_criterion(game, truth, grid):
+    points = grid.to_numpy().copy()
+    shown = explorers.identified_set(
+        0.3, 0.5, 3.0, -3.0, points, points, ALONE[0], TOGETHER[:, 0].copy()
+    )
+    fits = (
+        entry_game.criterion(Cells.population(0.5 * grid, game, truth, selection=0.3), MESH) < 1e-20
+    )
+    np.testing.assert_array_equal(shown.regions == explorers.IDENTIFIED, fits)
+
+
+@pytest.mark.parametrize("together", [-9.0, -3.0, 9.0])
+def test_the_response_explorer_draws_a_curve_of_equilibria(together):
+    beliefs, expected = np.linspace(0, 1, 5), np.linspace(-2, 2, 21)
+    shown = explorers.best_responses(3.0, together, 3.0, -3.0, 0.0, beliefs, expected)
+    np.testing.assert_allclose(shown.first, stats.logistic.cdf(3 + (together - 3) * beliefs))
+    assert shown.number == len(entry_game.equilibria([3, 3], [together, -3]))
+    for alone, p1 in zip(shown.branch_alone, shown.branch_p1, strict=True):
+        gap = abs(entry_game.equilibria([alone, 3], [together, -3])[:, 0] - p1).min()
+        assert gap < 1e-9 or abs(alone) == 50
+
+
+def test_the_recorded_study_begins_with_what_the_code_gives():
+    fresh = study.run(1)
+    kept = study.recorded().query("design == 'independent' and replication == 0")
+    np.testing.assert_allclose(fresh[["error", "several"]], kept[["error", "several"]], rtol=1e-3)
+    # The searches amplify rounding, so another processor may end in a neighbouring minimum.
+    np.testing.assert_allclose(fresh["criterion"], kept["criterion"], rtol=0.25)
