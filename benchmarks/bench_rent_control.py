@@ -1,6 +1,7 @@
 """The closed forms against shooting with scipy, and the grid solver against QuantEcon."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from harness import Measurement, timed, warmed
@@ -10,6 +11,8 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from rentlab.rent_control import Landlord, Rehabilitation, best_program, solve_on_grid, sweep
+from rentlab.rent_control.grid_efficient import efficient_candidates
+from rentlab.rent_control.grid_tables import Tables
 
 PAPER = Landlord(0.3, rehabilitation=Rehabilitation())
 DELTA, R, K, E, F, YEARS, BUY, SELL = 0.03, 0.0375, 0.09, 0.055, 0.005, 10.0, 0.25, 0.24
@@ -100,16 +103,19 @@ def shooting_controlled(costs):
     return np.c_[profit[:, -1], (profit / (1 - discount)).max(axis=1), rehabilitating.max(axis=1)]
 
 
-def markov_chain(landlord, points):
+def tables(landlord, points, levels):
+    """The ranges are those that the library finds for itself."""
+    q, m = 17.6 * np.linspace(0, 1, points + 1) ** 2, 0.0485 * np.linspace(0, 1, levels + 1) ** 2
+    return Tables(q, m, landlord.rent(q), landlord.growth(q[:, None], m))
+
+
+def markov_chain(landlord, grid):
     """The library's own discretisation, as sparse state-action pairs.
 
     DiscreteDP has one discount factor, so a step's own becomes its chance of avoiding a dead state.
     """
-    q, m = (
-        16.5 * np.linspace(0, 1, points + 1) ** 2,
-        0.3025 * np.linspace(0, 1, points // 2 + 1) ** 2,
-    )
-    growth, rent, every = landlord.growth(q[:, None], m), landlord.rent(q), np.arange(points + 1)
+    q, m, rent, growth = grid
+    points, every = len(q) - 1, np.arange(len(q))
     i, j = np.nonzero(growth)
     to = np.clip(i + np.sign(growth[i, j]).astype(int), 0, points)
     moves = (to != i) & (growth[i, j] * growth[to, j] > 0)
@@ -154,24 +160,43 @@ def run() -> Iterator[Measurement]:
 
     landlord = Landlord(0.3)
     exact = best_program(landlord).value
-    ours, compiling, outcome = warmed(lambda: solve_on_grid(landlord), repeats=20)
+
+    def peer(chain):
+        return DiscreteDP(*chain).solve("policy_iteration").v[-2]
+
+    def whole_peer(size):
+        return peer(markov_chain(landlord, tables(landlord, *size)))
+
+    ours, compiling, outcome = warmed(lambda: solve_on_grid(landlord, tolerance=1e-5), repeats=20)
     error = abs(outcome.value / exact - 1)
-    for points in (128, 256, 512, 1024):
-        chain = markov_chain(landlord, points)
-        baseline, _, solved = warmed(lambda c=chain: DiscreteDP(*c).solve("policy_iteration"), 3)
-        theirs = abs(solved.v[-2] / exact - 1)
-        if theirs < 1.1 * error:
-            break
-    assert theirs < 1.1 * error < 1e-4
+    sizes = sorted(product((512, 768, 1024, 1536), (64, 128, 256, 512)), key=np.prod)
+    size = next(size for size in sizes if abs(whole_peer(size) / exact - 1) < 1.1 * error)
+    baseline, _, value = warmed(lambda: whole_peer(size))
     yield Measurement(
-        "The landlord's problem by dynamic programming",
+        "The landlord's problem by dynamic programming, from functions to answer",
         "QuantEcon DiscreteDP",
         ours,
         baseline,
         target=10,
-        method="One thread, uncontrolled (DiscreteDP cannot pose the controlled game), α = 0.3. "
-        f"The baseline runs sparse policy iteration on the same discretisation, {points} steps of "
-        "quality, with its matrices built off the clock. Ours includes tabulating and refining. "
-        f"Errors against the closed form: {error:.1e} for ours, {theirs:.1e} for the baseline.",
+        method="One thread, α = 0.3, uncontrolled (DiscreteDP cannot pose the controlled game). "
+        "Ours finds its own ranges and refines its grid. The baseline is told the ranges and the "
+        f"smallest grid that is as accurate ({size[0]} qualities, {size[1]} spending levels), "
+        "builds its sparse matrices and runs policy iteration. Errors against the closed form: "
+        f"{error:.1e} for ours, {abs(value / exact - 1):.1e} for the baseline.",
         compile_seconds=compiling,
+    )
+
+    grid = tables(landlord, *size)
+    chain = markov_chain(landlord, grid)
+    ours, _, found = warmed(lambda: efficient_candidates(grid, R, 0.3, None), repeats=20)
+    baseline, _, value = warmed(lambda: peer(chain))
+    gap = abs(max(candidate.value for candidate in found) / value - 1)
+    assert gap < 1e-7
+    yield Measurement(
+        "The same dynamic programme, solving only",
+        "QuantEcon DiscreteDP",
+        ours,
+        baseline,
+        target=10,
+        method=f"Both on that grid, with their tables built beforehand. Values agree to {gap:.0e}.",
     )

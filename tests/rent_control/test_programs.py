@@ -91,6 +91,18 @@ def test_control_never_pays_and_paths_are_feasible(landlords):
             assert plan.residual < 1e-10 * max(plan.value, 1)
 
 
+def test_the_loss_is_a_sum_of_triangles():
+    landlord = Landlord(0.6)
+    s, held = saddle_point(landlord), best_program(landlord, True)
+    path = held.path(600, 101)
+    wedge = s.price + s.stable_slope * (path["quality"] - s.quality) - path["shadow_price"]
+    flow = (0.045 * wedge**2 * np.exp(-0.0375 * path["year"])).to_numpy()
+    gap = held.construction_quality - s.quality
+    free = 0.08 / 0.0375 + s.price * gap + s.stable_slope * gap**2 / 2
+    loss = free - 0.6 * held.construction_quality - held.value
+    assert simpson(flow.reshape(60, 101), dx=0.1).sum() == pytest.approx(loss, rel=1e-7)
+
+
 @pytest.mark.parametrize("cost", [0.05, 0.3, 0.41])
 def test_the_two_areas_are_equal(cost):
     plan = program(Landlord(cost), "demolition")

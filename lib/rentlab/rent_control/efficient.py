@@ -55,10 +55,11 @@ def on_arc(s: Saddle, start: float, end: float, years: float, t: float) -> tuple
 
 @kernel
 def timing_gap(log_years: float, args: tuple[Primitives, Saddle, float, float]) -> float:
-    """The two sides of (37) or (57) apart: r times the difference between the equal areas."""
+    """The gap in (37) or (57): r times the difference between the two areas."""
     p, s, buy, sell = args
     years = np.exp(log_years)
-    first, last = on_arc(s, buy, sell, years, 0.0)[0], on_arc(s, buy, sell, years, years)[0]
+    first, _ = on_arc(s, buy, sell, years, 0.0)
+    last, _ = on_arc(s, buy, sell, years, years)
     gap = hamiltonian(p, first, buy) - hamiltonian(p, last, sell)
     gap -= p.r * (buy * first - sell * last)
     # Short arcs start with the price falling, and hold a false root at negative quality.

@@ -38,12 +38,12 @@ def tabulate(rent: Rent, growth: Growth, top: float, most: float, points: int) -
     maintenance = most * np.linspace(0, 1, points // 2 + 1) ** 2
     rents = _evaluated("rent", rent, quality)
     change = _evaluated("growth", growth, quality[:, None], maintenance[None, :])
-    slack = 1e-12 * max(change.max(), -change.min())
+    sampled = change[:: max(points // 32, 1)]
+    slack = 1e-12 * np.abs(sampled).max()
     if abs(change[0, 0]) > slack or change[1:, 0].max() >= 0:
         raise InputError(
             "Without maintenance, growth must be zero at zero quality and negative above it."
         )
-    sampled = change[:: max(points // 32, 1)]
     marginal = np.diff(sampled) / np.diff(maintenance)
     if marginal.min() <= 0 or not (marginal[:, 1:] < marginal[:, :-1]).all():
         raise InputError("growth must be increasing and strictly concave in maintenance.")
