@@ -109,6 +109,14 @@ def test_a_table_goes_straight_in_and_its_drops_are_reported(survey):
     assert "Dropped 1 of 1,500 rows" in fit.to_latex()
 
 
+def test_tenants_alone_hold_the_stock_fixed_and_say_so(survey):
+    tenants = lq.summarise(survey.dropna(subset="rent"), replications=5)
+    fit = lq.estimate(tenants, types=2, bins=10, starts=1)
+    stock = fit.rents["stock"].unstack()
+    np.testing.assert_allclose(stock.iloc[2], stock.iloc[0])
+    assert "held fixed" in repr(fit)
+
+
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [

@@ -48,6 +48,8 @@ def estimate(
     tolerance = checks.number("tolerance", tolerance, above=1e-15)
     max_iterations = checks.count("max_iterations", max_iterations)
     rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    if isinstance(data, Moments) and columns:
+        raise InputError("columns names the columns of a table, but data is already moments.")
     moments = (
         data if isinstance(data, Moments) else summarise(data, columns, seed=seed, workers=workers)
     )

@@ -136,5 +136,5 @@ def two_types(
                 mass = type_poorer(up_to, table, masses, i)[0]
                 first_share[chosen[n]], housed = 100 * (mass - housed) / stock[chosen[n]], mass
     moments = np.empty(_MOMENTS)
-    describe(rents, stock, demand, status != 0, moments)  # either flag gives the correlation
+    describe(rents, stock, demand, status != 0, moments)  # a literal False would compile again
     return TwoTypes(status, rents[-1], homes[0], homes[1], first_share, moments[-1], float(skipped))

@@ -70,7 +70,7 @@ class Fit(Result):
         notes = [
             f"Q = {self.objective:.1f} on {len(self.moments)} moments; sampling error alone would "
             f"keep it below {self.noise:.0f} nineteen times in twenty.",
-            f"{close} of {tried} starts ended within 2% of the best; {tried - len(ends)} failed.",
+            f"{close} of {tried} starts ended near the best; {tried - len(ends)} failed.",
         ]
         if self.on_bounds:
             notes.append(f"At a bound of the search: {'; '.join(self.on_bounds)}.")
@@ -116,8 +116,14 @@ def assess(problem: Problem, point: Floats, searches: Searches) -> Fit:
         _by_bin(problem, out).assign(**{"standard error": premium_errors}),
         {m: Population(tastes, s[:, None] * out.mix, np.exp(y)) for m, s, y in by_market},
         searches,
-        problem.moments.remarks,
+        (*problem.moments.remarks, *_cautions(problem)),
     )
+
+
+def _cautions(problem: Problem) -> list[str]:
+    if problem.has_values or problem.first_year.all():
+        return []
+    return ["Some year has no owners, and so no values. The stock is therefore held fixed."]
 
 
 def _parameters(problem: Problem, point: Floats, out: Predicted) -> dict[str, float]:

@@ -84,7 +84,8 @@ def summarise(
     streams = np.random.default_rng(checks.count("seed", seed, at_least=0))
     table = _households(data, columns)
     frame = pd.DataFrame({"city": "city", "year": 1, "group": ALL, "weight": 1.0, **table.frame})
-    groups, values, draws = sorted(frame["group"].unique()), {}, []
+    groups, draws = sorted(frame["group"].unique()), []
+    values: dict[tuple, float] = {}
     if len(groups) > 1 and ALL in groups:
         raise InputError(f"No group may be called {ALL!r}, which names their total.")
     for (city, year), rows in frame.groupby(["city", "year"]):
