@@ -27,9 +27,9 @@ def test_frequencies_by_hand(towns, game):
 
 def test_counts_stand_for_repeated_rows(game, truth, grid):
     counted = game.simulate(grid, truth, repeats=7, seed=0)
-    listed = counted.loc[counted.index.repeat(counted["markets"])]
+    listed = counted.loc[counted.index.repeat(counted["markets"])].drop(columns="markets")
     for stage in ("frequency", "kernel"):
-        short = Cells.from_table(counted, game, counts="markets", first_stage=stage)
+        short = Cells.from_table(counted, game, first_stage=stage)
         np.testing.assert_allclose(
             short.entry, Cells.from_table(listed, game, first_stage=stage).entry
         )

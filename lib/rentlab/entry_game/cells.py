@@ -12,7 +12,7 @@ from rentlab import checks, tables
 from rentlab.arrays import Floats
 from rentlab.entry_game import smoothing
 from rentlab.entry_game.equilibrium import outcome_probabilities, stacked
-from rentlab.entry_game.game import ACTIONS, Coefficients, Game
+from rentlab.entry_game.game import ACTIONS, COUNT, Coefficients, Game
 from rentlab.errors import InputError
 from rentlab.results import Result
 
@@ -54,17 +54,21 @@ class Cells(Result):
         ``actions`` names the two players' columns: 1 for entry and 0 for staying out. The
         "frequency" first stage needs ``smallest_cell`` markets with the same covariates. The
         "kernel" one smooths across cells, with ``bandwidths`` by column or else cross-validated.
+        With the default ``actions``, those of :meth:`Game.simulate`, its counts are used too.
         """
         checks.choice("first_stage", first_stage, ["frequency", "kernel"])
         if isinstance(actions, str) or len(actions) != 2 or actions[0] == actions[1]:
             raise InputError(f"actions must name two columns, one a player, not {actions!r}.")
         if bandwidths is not None and first_stage != "kernel":
             raise InputError('bandwidths need first_stage="kernel".')
-        table = tables.read(data, numbers=[*game.columns, *actions, *filter(None, [counts])])
+        simulated = not counts and tuple(actions) == ACTIONS and COUNT not in game.columns
+        counts = COUNT if simulated else counts
+        roles = [*game.columns, *actions, *filter(None, [counts])]
+        table = tables.read(data, numbers=roles, optional=[COUNT] if simulated else [])
         frame, labels = table.frame, table.frame.index
         for name in actions:
             checks.rows(~frame[name].isin([0, 1]), f"{name} is neither 0 nor 1", labels)
-        weight = frame[counts].to_numpy() if counts else np.ones(len(frame))
+        weight = frame[counts].to_numpy() if counts in frame else np.ones(len(frame))
         checks.rows((weight < 0) | (weight % 1 > 0), f"{counts} is not a count", labels)
 
         points, cell = np.unique(frame[game.columns].to_numpy(float), axis=0, return_inverse=True)

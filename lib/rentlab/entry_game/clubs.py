@@ -10,6 +10,8 @@ import pandas as pd
 
 from rentlab import tables
 
+__all__ = ["warehouse_clubs"]
+
 CHAINS = {"active1": "sams", "active2": "costco"}
 
 

@@ -71,7 +71,7 @@ def _respond(alone: float, together: float, beliefs: Floats, kind: int) -> Float
 
 class Identified(NamedTuple):
     x: Floats
-    observed: Floats  # player 1's entry along x1, with x2 at zero
+    observed: Floats  # player 1's entry along the line
     lowest: Floats  # the candidate's bounds there
     highest: Floats
     regions: Floats  # by constant together and constant alone

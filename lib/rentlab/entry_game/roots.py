@@ -39,7 +39,7 @@ def _pick(condition: bool, chosen: float, otherwise: float) -> float:
 def sweep(markets: Ints, u: Floats, direction: float, block: Block, found: Floats) -> None:
     """Newton's method from below (direction 1) or above (-1), as far as G's inflection.
 
-    Until then no step can pass a root, so failure, marked by NaN, proves that this side has none.
+    Until then no step can pass a root, so a failure (NaN) proves that there is none.
     """
     alone, together, kind, work = block
     count, place = len(markets), 0 if direction > 0.0 else found.shape[1] - 1
