@@ -103,6 +103,8 @@ def estimate(
     traits, shifters = listed(characteristics), listed(cost_shifters)
     for name in listed(random):
         checks.choice("Each of random", name, [*traits, "constant"])
+    for name in {"share", "predicted_rent"}.intersection(traits + shifters):
+        raise InputError(f"The column name {name!r} is used by the estimator. Rename yours.")
     table = tables.read(
         data,
         columns,

@@ -28,7 +28,7 @@ def concentration(data: tables.Source, columns: Mapping[str, str] | None = None)
 
 def with_indices(frame: pd.DataFrame) -> pd.DataFrame:
     """Add the four measures to a table that has the roles of :func:`concentration`."""
-    checks.rows(frame["units"] <= 0, "units is not positive", frame.index)
+    checks.rows(~(frame["units"] > 0), "units is not positive", frame.index)
     keys = [role for role in ("tract", "year") if role in frame]
     places, units = frame.groupby(keys).ngroup().to_numpy(), frame["units"].to_numpy(float)
     owners = frame.groupby([*keys, "owner"]).ngroup().to_numpy()

@@ -137,9 +137,9 @@ class Market:
 
     def __repr__(self) -> str:
         return (
-            f"Market of {len(self.costs):,} buildings and {self.owners.max() + 1:,} owners, with "
-            f"{np.isfinite(self.caps).sum():,} caps, {(self.minimums > 0).sum():,} minimums and "
-            f"{np.isfinite(self.ceilings).sum():,} rent ceilings"
+            f"Market: {len(self.costs):,} buildings, {self.owners.max() + 1:,} owners, "
+            f"{np.isfinite(self.caps).sum():,} caps, {(self.minimums > 0).sum():,} minimums, "
+            f"{np.isfinite(self.ceilings).sum():,} ceilings"
         )
 
 

@@ -39,7 +39,7 @@ def reply(
     best = price + (cost + diverted + alone - price) / damping
     if best > ceiling:
         best, room = ceiling, ceiling - diverted
-        if cost_elasticity > 0.0 and room > 0.0:  # let no more than the ceiling pays for
+        if cost_elasticity > 0.0 and room > 0.0:  # stop where cost eats the room
             best = max(best, price + alone * math.log(cost / room) / cost_elasticity)
         elif cost > room and minimum > 0.0:
             best = at_minimum
