@@ -48,13 +48,13 @@ def numpy_grid(weights):
 
 
 def ladder_seconds(categories):
-    rng = np.random.default_rng(0)
-    market = (
-        rng.uniform(0, 300, categories),
-        np.full(categories, 3),
-        rng.uniform(100, 850, 3 * categories),
-    )
-    return warmed(lambda: assignment.maximal_rents(*market, 48), 20)[0]
+    """Each call gets a new market: a processor learns by heart how to sort a small, old one."""
+    rng, units = np.random.default_rng(0), np.full(categories, 3)
+    markets = [
+        (rng.uniform(0, 300, categories), units, rng.uniform(100, 850, 3 * categories))
+        for _ in range(41)
+    ]
+    return warmed(lambda: assignment.maximal_rents(*markets.pop(), 48), 40)[0]
 
 
 def run():
@@ -70,7 +70,7 @@ def run():
         ):
             seconds, answer = timed(lambda f=baseline, w=weights: f(w), 5 if points == 100 else 1)
             np.testing.assert_allclose(grid, answer, rtol=1e-10)
-            method = "The whole public call, on all cores; η agrees to 1e-10."
+            method = "The whole public call, on one core; η agrees to 1e-10."
             task = f"η on a {points:,} × {points:,} grid"
             yield Measurement(task, against, ours, seconds, target, method, "s", compiling)
     sorting = 10 * math.log(10_000) / math.log(1000)

@@ -40,6 +40,25 @@ def test_the_grid_agrees_with_solving_each_point(economy):
         assert eta == pytest.approx(TOKYO.discrepancy(point.equilibrium(TOKYO).rents), 1e-12)
 
 
+def test_the_grid_handles_many_categories_a_third_attribute_and_unsorted_weights():
+    rng = np.random.default_rng(0)
+    attributes = pd.DataFrame(rng.integers(1, 9, (300, 3)), columns=["a", "b", "c"])
+    listings = Listings(attributes, rng.integers(1, 5, 300), rng.uniform(50, 99, 300), np.ones(300))
+    economy = Economy({"a": Term(1), "b": Term(1, sign=-1), "c": Term(9, 0.5)}, Term(90, 0.6, -20))
+    weights = {"a": [0, 3], "b": [2, 2.0001, 2.0002, -1, 0, 0, 7, 3]}
+    for (a, b), eta in np.ndenumerate(assignment.discrepancy_grid(listings, economy, weights)):
+        point = economy.changed({"a.weight": weights["a"][a], "b.weight": weights["b"][b]})
+        assert eta == pytest.approx(listings.discrepancy(point.equilibrium(listings).rents), 1e-12)
+    too_dear = replace(economy, lowest_rent=80)
+    assert np.isinf(assignment.discrepancy_grid(listings, too_dear, weights)).all(axis=None)
+
+
+def test_attributes_that_the_economy_ignores_may_be_collinear():
+    extra = replace(TOKYO, attributes=TOKYO.attributes.assign(year=2005))
+    fits = [assignment.estimate(listings, Economy(), starts=1) for listings in (extra, TOKYO)]
+    assert fits[0].estimates == fits[1].estimates
+
+
 def test_summaries_give_what_the_listings_themselves_give():
     rng = np.random.default_rng(0)
     flats = pd.DataFrame({"a": rng.integers(0, 3, 400), "b": rng.integers(0, 4, 400)})
@@ -113,3 +132,22 @@ def test_errors_name_the_cause():
         assignment.regress(replace(TOKYO, attributes=TOKYO.attributes.assign(size=35)))
     with pytest.raises(InputError, match="r is not positive in row 1"):
         Listings.from_table(pd.DataFrame({"r": [5, 0], "a": [1, 1]}), rent="r", attributes=["a"])
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: Economy(money=0.5), "money must be a Term"),
+        (lambda: Economy({"size": 4}), r"tastes\['size'\] must be a Term"),
+        (lambda: Economy({"minutes": Term(1, 0.5, 60, -1)}).quality(TOKYO), "minutes.*rows 6, 8"),
+        (lambda: assignment.estimate(TOKYO, Economy(), ["lowest_rent"]), "lower, upper"),
+        (lambda: assignment.estimate(TOKYO, Economy(), {"lowest_rent": 48}), "lower, upper"),
+        (lambda: assignment.estimate(replace(TOKYO, means=[9] * 18), Economy()), "mean rents"),
+        (lambda: assignment.discrepancy_grid(TOKYO, Economy(), {"size": 1, "money": 1}), "'money'"),
+        (lambda: replace(TOKYO, attributes=np.ones((18, 2))), "must be a DataFrame"),
+        (lambda: Listings.from_table(pd.DataFrame(), rent="r", attributes=["a", "a"]), "once"),
+    ],
+)
+def test_malformed_arguments_are_named(call, words):
+    with pytest.raises(InputError, match=words):
+        call()

@@ -1,6 +1,6 @@
 """Kaneko and Ito's assignment market: rents of indivisible flats, with income effects."""
 
-from rentlab.assignment.economy import Economy, discrepancy_grid
+from rentlab.assignment.economy import Economy
 from rentlab.assignment.equilibrium import (
     Equilibrium,
     equilibrium,
@@ -9,6 +9,7 @@ from rentlab.assignment.equilibrium import (
     rationalising_quality,
 )
 from rentlab.assignment.estimation import Fit, estimate, regress
+from rentlab.assignment.grid import discrepancy_grid
 from rentlab.assignment.inference import FitTest, discrepancy_test, likelihood_ratio_test
 from rentlab.assignment.listings import Listings, tokyo
 from rentlab.assignment.noise import needed_epsilon

@@ -4,16 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
-from numba import prange
 from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment.equilibrium import Equilibrium, equilibrium
-from rentlab.assignment.ladder import let_all, misfit
+from rentlab.assignment.ladder import let_all
 from rentlab.assignment.listings import Listings
-from rentlab.assignment.utility import ROOT_MONEY, Shape, Term
+from rentlab.assignment.utility import ROOT_MONEY, Term, money_shape
 from rentlab.errors import InputError
 from rentlab.numerics import kernel
 
@@ -40,14 +38,17 @@ class Economy:
     income_shape: ArrayLike = (0.0, 1.0)
 
     def __post_init__(self) -> None:
-        self.money.as_money()
+        money_shape(self.money)
         checks.number("lowest_rent", self.lowest_rent, at_least=0)
         checks.number("lowest_income", self.lowest_income, above=0)
         checks.number("highest_income", self.highest_income, at_least=self.lowest_income)
         spread = np.ptp(checks.array("income_shape", self.income_shape))
         checks.number("the range of income_shape", spread, above=0)
-        if not self.tastes or "money" in self.tastes:
-            raise InputError("tastes needs at least one attribute, and none named 'money'.")
+        if not isinstance(self.tastes, Mapping) or not self.tastes or "money" in self.tastes:
+            raise InputError("tastes must map at least one attribute, not 'money', to a Term.")
+        for name, term in self.tastes.items():
+            if not isinstance(term, Term):
+                raise InputError(f"tastes[{name!r}] must be a Term, not {term!r}.")
 
     def parameters(self) -> dict[str, float]:
         """Every number by name: ``lowest_rent``, ``money.power``, ``size.weight`` and so on."""
@@ -72,15 +73,25 @@ class Economy:
 
     def attributes(self, listings: Listings) -> Floats:
         """Categories by attributes, with each taste's sign applied."""
+        names, table = listings.attributes.columns.tolist(), listings.attributes.to_numpy(float)
         for name in self.tastes:
-            checks.choice("an attribute in tastes", name, listings.attributes.columns)
-        signs = [term.sign for term in self.tastes.values()]
-        return checks.array("attributes", listings.attributes[list(self.tastes)] * signs, ndim=2)
+            checks.choice("an attribute in tastes", name, names)
+        return np.column_stack([t.sign * table[:, names.index(n)] for n, t in self.tastes.items()])
+
+    def quality_per_weight(self, listings: Listings) -> dict[str, Floats]:
+        """What each attribute adds to the quality of each category, at a weight of one."""
+        parts = {}
+        for (name, term), x in zip(self.tastes.items(), self.attributes(listings).T, strict=True):
+            if term.power != 1:
+                problem = f"The term for {name} takes a power of a negative number"
+                checks.rows(term.shift + x < 0, problem, advice="Raise its shift.")
+            parts[name] = (term.shift + x) ** term.power
+        return parts
 
     def quality(self, listings: Listings) -> Floats:
         """The utility h of each category."""
-        self.attributes(listings)
-        return np.sum([term(listings.attributes[n]) for n, term in self.tastes.items()], axis=0)
+        parts = self.quality_per_weight(listings)
+        return np.sum([self.tastes[name].weight * part for name, part in parts.items()], axis=0)
 
     def spread(self, households: int) -> Floats:
         """Where each household stands between the lowest income (0) and the highest (1)."""
@@ -117,64 +128,3 @@ def rents_at(points: Floats, attributes: Floats, units: Ints, spread: Floats) ->
             market, shape = (p[0], p[1], p[2]), (p[3], p[4], p[5])
             let_all(quality, units, spread, market, shape, order, work, rents[row])
     return rents
-
-
-def discrepancy_grid(
-    listings: Listings, economy: Economy, weights: Mapping[str, ArrayLike]
-) -> pd.DataFrame:
-    """η at every pair of weights for two attributes: the search of section 5.1.
-
-    Rows follow the first key of ``weights``. η is infinite where there is no equilibrium.
-    """
-    if len(weights) != 2:
-        raise InputError(f"weights must name two attributes, not {list(weights)}.")
-    first, second = (checks.array(f"weights[{n!r}]", values) for n, values in weights.items())
-    rest = economy.changed({f"{name}.weight": 0.0 for name in weights}).quality(listings)
-    per_weight = [replace(economy.tastes[n], weight=1.0)(listings.attributes[n]) for n in weights]
-    parts = np.array([rest, *per_weight])
-    spread = economy.spread(listings.units.sum())
-    market = tuple(float(getattr(economy, name)) for name in MARKET)
-    arguments = (parts, listings.units, listings.means, spread, market, economy.money.as_money())
-    grid = _misfit_grid(first, second, *arguments) / listings.within + 1
-    rows, columns = (pd.Index(v, name=n) for v, n in zip((first, second), weights, strict=True))
-    return pd.DataFrame(grid, rows, columns, copy=False)
-
-
-@kernel
-def _misfit_row(
-    first: float,
-    second: Floats,
-    parts: Floats,
-    units: Ints,
-    means: Floats,
-    spread: Floats,
-    market: tuple[float, float, float],
-    shape: Shape,
-    row: Floats,
-) -> None:
-    categories = len(units)
-    quality, rents = np.empty(categories), np.empty(categories)
-    work, order = np.empty((3, categories)), np.arange(categories)
-    for j in range(len(second)):
-        for k in range(categories):
-            quality[k] = parts[0, k] + first * parts[1, k] + second[j] * parts[2, k]
-        solved = let_all(quality, units, spread, market, shape, order, work, rents)
-        row[j] = misfit(rents, means, units) if solved else np.inf
-
-
-@kernel(parallel=True)
-def _misfit_grid(
-    first: Floats,
-    second: Floats,
-    parts: Floats,
-    units: Ints,
-    means: Floats,
-    spread: Floats,
-    market: tuple[float, ...],
-    shape: Shape,
-) -> Floats:
-    grid = np.empty((len(first), len(second)))
-    ends = (market[0], market[1], market[2])
-    for i in prange(len(first)):
-        _misfit_row(first[i], second, parts, units, means, spread, ends, shape, grid[i])
-    return grid

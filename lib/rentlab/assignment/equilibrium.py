@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment.ladder import SOLVED, climb
-from rentlab.assignment.utility import ROOT_MONEY, Term
+from rentlab.assignment.utility import ROOT_MONEY, Term, money_shape
 from rentlab.errors import InputError, NoSolutionError
 from rentlab.results import Result
 
@@ -85,7 +85,7 @@ def equilibrium(
     marginal[bottom] = households - 1
     rungs, at_margin = quality[order[: bottom + 1]], incomes[richest_first[marginal[: bottom + 1]]]
     ranked = np.full(len(order), lowest_rent)
-    blocked = climb(rungs, at_margin, lowest_rent, money.as_money(), ranked)
+    blocked = climb(rungs, at_margin, lowest_rent, money_shape(money), ranked)
     if blocked == bottom:
         raise NoSolutionError(
             f"lowest_rent ({lowest_rent:g}) leaves nothing to live on for the poorest household "
@@ -135,7 +135,7 @@ def rationalising_quality(
 ) -> Floats:
     """Qualities that make ``rents`` the maximal ones (Theorem 6.1); the worst is zero."""
     rents, units, incomes = _checked(rents, units, incomes, "rents")
-    money.as_money()
+    money_shape(money)
     checks.rows(units == 0, "units is zero")
     if units.sum() != len(incomes):
         raise InputError(f"There are {units.sum()} units but {len(incomes)} incomes.")

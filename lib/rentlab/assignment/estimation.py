@@ -1,7 +1,7 @@
 """Choose the economy whose rents come closest to the listings (Definition 4.1)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -97,6 +97,8 @@ class _Problem:
 
     def __init__(self, listings: Listings, economy: Economy, free: Bounds) -> None:
         names = list(economy.parameters())
+        if not isinstance(free, Mapping) or any(np.shape(b) != (2,) for b in free.values()):
+            raise InputError(f"free must map names to (lower, upper) bounds, not {free!r}.")
         for name, (low, high) in free.items():
             checks.choice("a free parameter", name, [n for n in names if not n.endswith(".weight")])
             checks.number(f"the upper bound of {name}", high, above=checks.number(name, low))
@@ -110,7 +112,9 @@ class _Problem:
         self.given = np.array([*economy.parameters().values()], dtype=float)
         self.attributes = economy.attributes(listings)
         self.spread = economy.spread(listings.units.sum())
-        regress(listings)  # rejects collinear attributes
+        used = replace(listings, attributes=listings.attributes[list(economy.tastes)])
+        regress(used)  # rejects collinear attributes
+        checks.number("the range of the mean rents", np.ptp(listings.means), above=0)
         if len(free) + len(economy.tastes) > len(listings.means):
             raise InputError(
                 f"{len(listings.means)} categories cannot pin down so many parameters."

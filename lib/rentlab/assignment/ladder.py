@@ -24,11 +24,16 @@ def equivalent_money(money: float, extra_quality: float, shape: Shape) -> float:
 
 @kernel
 def climb(
-    quality: Floats, marginal_incomes: Floats, lowest_rent: float, shape: Shape, rents: Floats
+    quality: Floats,
+    marginal_incomes: Floats,
+    lowest_rent: float,
+    shape: Shape,
+    rents: Floats,
 ) -> int:
     """Fill ``rents`` from the bottom up, leaving each marginal household indifferent.
 
-    Returns ``SOLVED``, or the first category that would cost that household all it has.
+    ``shape`` is the weight, power and shift of g. Returns ``SOLVED``, or the
+    first category that would cost its marginal household all it has.
     """
     bottom = len(quality) - 1
     rents[bottom] = lowest_rent
@@ -45,13 +50,16 @@ def climb(
 
 @kernel(inline="always")
 def rerank(quality: Floats, order: Ints) -> None:
-    """Sort ``order`` by falling quality. One pass is enough if it was nearly right."""
-    for i in range(1, len(order)):
-        category, j = order[i], i
-        while j > 0 and quality[order[j - 1]] < quality[category]:
-            order[j] = order[j - 1]
-            j -= 1
-        order[j] = category
+    """Sort ``order`` by falling quality. Shell's sort is quick if it was nearly right."""
+    gap = max(len(order) // 16, 1)
+    while gap > 0:
+        for i in range(gap, len(order)):
+            category, j = order[i], i
+            while j >= gap and quality[order[j - gap]] < quality[category]:
+                order[j] = order[j - gap]
+                j -= gap
+            order[j] = category
+        gap = 1 if gap == 2 else gap * 5 // 11
 
 
 @kernel

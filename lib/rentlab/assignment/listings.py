@@ -27,6 +27,8 @@ class Listings(Result):
     remarks: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.attributes, pd.DataFrame) or not self.attributes.columns.is_unique:
+            raise InputError("attributes must be a DataFrame, with one name for each column.")
         named = {n: checks.array(n, getattr(self, n)) for n in ("units", "means", "deviations")}
         checks.same_length(attributes=checks.array("attributes", self.attributes, ndim=2), **named)
         index, units = self.attributes.index, named["units"]
@@ -55,8 +57,8 @@ class Listings(Result):
         ``bins`` is first cut into that many groups of similar size, each at its mean.
         """
         attributes = [attributes] if isinstance(attributes, str) else list(attributes)
-        if not attributes or rent in attributes:
-            raise InputError("attributes must name at least one column, and not the rent.")
+        if not attributes or len({rent, *attributes}) <= len(attributes):
+            raise InputError("attributes must name at least one column, once, and not the rent.")
         table = tables.read(data, numbers=[rent, *attributes])
         flats = table.frame.copy()
         checks.rows(flats[rent] <= 0, f"{rent} is not positive", flats.index)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.errors import InputError
 
 Shape = tuple[float, float, float]  # a term's weight, power and shift, as kernels take them
 
@@ -40,6 +41,13 @@ class Term:
         checks.choice("the sign of money", self.sign, (1,))
         weight = checks.number("the weight of money", self.weight, above=0)
         return weight, checks.number("the power of money", self.power, at_most=1), float(self.shift)
+
+
+def money_shape(money: Term) -> Shape:
+    """Check a caller's ``money`` argument, and return it as kernels take it."""
+    if not isinstance(money, Term):
+        raise InputError(f"money must be a Term, such as Term(100, power=0.5), not {money!r}.")
+    return money.as_money()
 
 
 #: The utility of money in the paper's (2.1).
