@@ -8,18 +8,33 @@ from numpy.polynomial import chebyshev as reference
 from scipy import optimize
 
 from rentlab import condos
-from rentlab.condos import State, chebyshev, explorers
+from rentlab.condos import State, chebyshev, explorers, firm
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
 
 
 def test_series_and_fit_match_numpy():
-    coefficients = np.random.default_rng(0).normal(size=(1, 7))
-    expected = [
-        reference.chebval(0.3, c) for c in (coefficients[0], reference.chebder(coefficients[0]))
-    ]
-    assert chebyshev.series(coefficients, 0, 0.3) == pytest.approx(expected)
-    values = reference.chebval(reference.chebpts1(7), coefficients[0])
-    assert chebyshev.fitting(7) @ values == pytest.approx(coefficients[0])
+    coefficients, z = np.random.default_rng(0).normal(size=(7, 2, 3)), np.array([-1, 0.3, 0.9])
+    sums = np.empty((4, 2, 3))
+    chebyshev.series(coefficients, z, sums)
+    for found, terms in zip(sums, (coefficients, reference.chebder(coefficients)), strict=False):
+        assert found == pytest.approx(reference.chebval(z, terms, tensor=False))
+    values = reference.chebval(reference.chebpts1(7), coefficients[:, 0]).T
+    assert chebyshev.product(chebyshev.fitting(7), values.copy()) == pytest.approx(
+        coefficients[:, 0]
+    )
+
+
+@given(st.floats(1e-300, 1e300) | st.floats(0.5, 2))
+def test_the_logarithm_is_exact_to_rounding(x):
+    assert firm.log(x) == pytest.approx(np.log(x), rel=1e-15, abs=0)
+
+
+def test_a_state_has_one_answer_in_any_company(equilibrium):
+    states = np.random.default_rng(0).uniform([5, 8, -20], [60, 45, 24], (300, 3))
+    together = equilibrium.value(State(*states.T))
+    alone = [equilibrium.value(State(*state)) for state in states]
+    assert together == pytest.approx(np.array(alone), rel=1e-10)
+    assert equilibrium.value(State([], [], [])).shape == (0,)
 
 
 def test_myopic_firms_play_static_cournot(market, start):
@@ -233,6 +248,10 @@ def test_failures_name_their_cause(market, equilibrium, start):
         condos.solve(market.changed(households=3.514))
     with pytest.raises(InputError, match="fringe must start above"):
         condos.solve(market, fringe=(1, 50))
+    with pytest.raises(InputError, match="error_variance=500 is too large"):
+        condos.solve(market.changed(error_variance=500))
+    with pytest.raises(InputError, match="must be a Market"):
+        condos.solve(vars(market))
     with pytest.raises(InputError, match="same lifespan"):
         condos.solve(market.with_lifespan(2), start=equilibrium)
     with pytest.raises(InputError, match="2 vintages"):

@@ -1,10 +1,15 @@
-"""Chebyshev polynomials on [-1, 1], Gauss-Hermite rules, and products with one axis of a tensor."""
+"""Chebyshev polynomials on [-1, 1], Gauss-Hermite rules, and products with one axis of a tensor.
+
+Each kernel takes many points at once. Its innermost loop runs over them, and so is vectorised.
+"""
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
 from rentlab.arrays import Floats
 from rentlab.numerics import kernel
+
+FUSED = {"contract", "arcp"}  # lets the compiler fuse products with sums, and reuse reciprocals
 
 
 def normal_rule(size: int) -> tuple[Floats, Floats]:
@@ -18,62 +23,88 @@ ERRORS, ERROR_WEIGHTS = normal_rule(3)  # for the sum of the production errors
 
 
 @kernel
-def node(k: int, size: int) -> float:
-    """The k-th zero of the polynomial of degree ``size``, counting upwards."""
-    return -np.cos(np.pi * (k + 0.5) / size)
+def nodes(size: int, low: float, high: float) -> Floats:
+    """The zeros of the polynomial of degree ``size``, rising, and stretched over [low, high]."""
+    points = np.empty(size)
+    for k in range(size):
+        points[k] = low + 0.5 * (high - low) * (1.0 - np.cos(np.pi * (k + 0.5) / size))
+    return points
 
 
-@kernel
-def to_unit(value: float, low: float, high: float) -> float:
-    """Map [low, high] to [-1, 1]."""
-    return 2.0 * (value - low) / (high - low) - 1.0
+@kernel(fastmath=FUSED)
+def basis(size: int, points: Floats, low: float, high: float) -> Floats:
+    """T₀, T₁ and so on, one to a row. Points beyond [low, high] count as on its edge."""
+    terms = np.empty((size, len(points)))
+    for i in range(len(points)):
+        terms[0, i] = 1.0
+        terms[1, i] = min(max(2.0 * (points[i] - low) / (high - low) - 1.0, -1.0), 1.0)
+    for k in range(2, size):
+        for i in range(len(points)):
+            terms[k, i] = 2.0 * terms[1, i] * terms[k - 1, i] - terms[k - 2, i]
+    return terms
 
 
-@kernel
-def from_unit(z: float, low: float, high: float) -> float:
-    """Map [-1, 1] to [low, high]."""
-    return low + 0.5 * (z + 1.0) * (high - low)
+@kernel(fastmath=FUSED)
+def series(coefficients: Floats, z: Floats, sums: Floats) -> None:
+    """Sum the series ``coefficients[:, row, i]`` at ``z[i]``, by Clenshaw's recurrence.
 
-
-@kernel
-def basis(z: float, out: Floats) -> None:
-    """Fill ``out`` with T₀(z), T₁(z), and so on."""
-    previous, current = z, 1.0
-    for k in range(len(out)):
-        out[k] = current
-        previous, current = current, 2.0 * z * current - previous
-
-
-@kernel(inline="always")
-def series(coefficients: Floats, row: int, z: float) -> tuple[float, float]:
-    """The sum of one row's series at z, and its derivative, by Clenshaw's recurrence."""
-    b1 = b2 = d1 = d2 = 0.0
-    for k in range(coefficients.shape[1] - 1, 0, -1):
-        d1, d2 = 2.0 * (b1 + z * d1) - d2, d1
-        b1, b2 = coefficients[row, k] + 2.0 * z * b1 - b2, b1
-    return coefficients[row, 0] + z * b1 - b2, b1 + z * d1 - d2
+    ``sums[0]`` receives the values and ``sums[1]`` their derivatives; two more are scratch space.
+    """
+    last = len(coefficients) - 1
+    for row in range(coefficients.shape[1]):
+        for i in range(len(z)):
+            sums[0, row, i] = coefficients[last, row, i]
+            sums[1, row, i] = sums[2, row, i] = sums[3, row, i] = 0.0
+        for k in range(last - 1, -1, -1):
+            twice = 2.0 if k else 1.0
+            for i in range(len(z)):
+                b, d, at = sums[0, row, i], sums[1, row, i], z[i]
+                sums[0, row, i] = coefficients[k, row, i] + twice * at * b - sums[2, row, i]
+                sums[1, row, i] = twice * (b + at * d) - sums[3, row, i]
+                sums[2, row, i], sums[3, row, i] = b, d
 
 
 @kernel
 def fitting(size: int) -> Floats:
     """The matrix that turns values at the nodes into coefficients. Orthogonality inverts Φ."""
-    matrix, terms = np.empty((size, size)), np.empty(size)
-    for i in range(size):
-        basis(node(i, size), terms)
-        for k in range(size):
-            matrix[k, i] = terms[k] * (2.0 if k else 1.0) / size
+    matrix = basis(size, nodes(size, -1.0, 1.0), -1.0, 1.0)
+    for k in range(size):
+        for i in range(size):
+            matrix[k, i] *= (2.0 if k else 1.0) / size
     return matrix
 
 
+@kernel(fastmath=FUSED)
+def product(left: Floats, right: Floats) -> Floats:
+    """``left @ right``, without the BLAS that a browser lacks."""
+    out, spare = np.empty((len(left), right.shape[1])), len(right) % 4
+    for i in range(len(left)):
+        for j in range(right.shape[1]):
+            out[i, j] = 0.0
+        for k in range(spare, len(right), 4):  # four rows at a time, since the rows are short
+            a, b, c, d = left[i, k], left[i, k + 1], left[i, k + 2], left[i, k + 3]
+            for j in range(right.shape[1]):
+                first = a * right[k, j] + b * right[k + 1, j]
+                out[i, j] += first + c * right[k + 2, j] + d * right[k + 3, j]
+        for k in range(spare):
+            weight = left[i, k]
+            for j in range(right.shape[1]):
+                out[i, j] += weight * right[k, j]
+    return out
+
+
 @kernel
-def along(matrix: Floats, tensor: Floats, stride: int) -> Floats:
-    """Multiply one axis of a flattened tensor by ``matrix``; its entries lie ``stride`` apart."""
-    size, product = len(matrix), np.zeros(len(tensor))
-    for start in range(0, len(tensor), size * stride):
-        for i in range(size):
-            target = product[start + i * stride :]
-            for k in range(size):
-                source, weight = tensor[start + k * stride :], matrix[i, k]
-                for n in range(stride):
-                    target[n] += weight * source[n]
-    return product
+def turned(tensor: Floats, size: int | np.int64) -> Floats:
+    """Bring the last axis, of this size, to the front. Any matrix can hold a tensor."""
+    rest = tensor.size // size
+    flat, out = tensor.reshape(rest, size), np.empty((size, rest))
+    for k in range(size):
+        for i in range(rest):
+            out[k, i] = flat[i, k]
+    return out
+
+
+@kernel
+def along(matrix: Floats, tensor: Floats) -> Floats:
+    """Multiply a tensor's last axis by ``matrix``, and bring that axis to the front."""
+    return product(matrix, turned(tensor, matrix.shape[1]))

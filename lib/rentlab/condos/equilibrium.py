@@ -1,5 +1,6 @@
 """Solve the market, and read the equilibrium at any state."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos import collocation
-from rentlab.condos.chebyshev import ERRORS, fitting
-from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, VALUE, Grid
+from rentlab.condos.chebyshev import ERRORS
+from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, VALUE
+from rentlab.condos.grid import Grid, most_built
 from rentlab.condos.market import Market, Primitives, State
 from rentlab.errors import ConvergenceError, InputError
 from rentlab.results import Result
@@ -109,7 +111,7 @@ class Equilibrium(Result):
             self._coefficients,
             np.ascontiguousarray(states.reshape(-1, states.shape[-1])),
             np.full(shape, errors, dtype=float).ravel(),
-        ).reshape(*shape, -1)
+        ).reshape(*shape, VALUE + self.market.lifespan + 1)
         if np.isnan(played[..., OUTPUT]).any():
             raise ConvergenceError("A year's game", np.inf, _BEYOND)
         return played
@@ -140,38 +142,30 @@ def solve(
         nodes: How many for each stock, for the fringe and for the cost shock.
         start: An equilibrium of a similar market, with the same lifespan and nodes.
     """
+    if not isinstance(market, Market):
+        raise InputError(
+            f"market must be a Market, such as tokyo(), not a {type(market).__name__}."
+        )
     checks.choice("price_taking", price_taking, [True, False])
     m = market.primitives(price_taking)
     g = _grid(market, m, fringe, cost_shock, checks.number("stock", stock, at_least=0), nodes)
-    size = g.stock_nodes**g.lifespan * g.fringe_nodes * g.shock_nodes
+    cells, pairs = g.stock_nodes**g.lifespan, g.fringe_nodes * g.shock_nodes
     if start is None:
-        policy, values = np.zeros(size), np.zeros(size * (g.lifespan + 1))
-    elif start._grid[-4:] == g[-4:]:
+        policy, values = np.zeros((cells, pairs)), np.zeros((cells * (g.lifespan + 1), pairs))
+    elif isinstance(start, Equilibrium) and start._grid[-4:] == g[-4:]:
         policy, values = (part.copy() for part in start._at_nodes)
     else:
-        raise InputError("start must have the same lifespan and nodes as the market being solved.")
+        raise InputError("start must be an Equilibrium with the same lifespan and nodes.")
     tolerance = checks.number("tolerance", tolerance, above=0)
-    coefficients, aside, residual, sweeps = collocation.collocate(
+    coefficients, residual, sweeps = collocation.collocate(
         m, g, policy, values, tolerance, checks.count("max_iterations", max_iterations)
     )
     if not residual <= tolerance:
         advice = _BEYOND if np.isnan(residual) else "Raise max_iterations or the tolerance."
         raise ConvergenceError("The equilibrium", residual, advice)
-    coefficients[:: len(coefficients) // len(aside)] = _present_value(m, g, aside).ravel()
+    if math.isnan(coefficients[0, 0]):
+        raise ConvergenceError("The value of a firm", np.inf, "Try other nodes= or a wider box.")
     return Equilibrium(market, price_taking, residual, sweeps, m, g, coefficients, (policy, values))
-
-
-def _present_value(m: Primitives, g: Grid, flow: Floats) -> Floats:
-    """The coefficients of U = flow + β E U. Each pass doubles the number of years summed."""
-    total = flow.reshape(g.fringe_nodes, g.shock_nodes)
-    left = m.discount * collocation.transition(m, g, True)
-    right = collocation.transition(m, g, False).T
-    for _ in range(40):
-        later = left @ total @ right
-        total, left, right = total + later, left @ left, right @ right
-        if (largest := np.abs(later).max()) <= 1e-13 * np.abs(total).max():
-            return fitting(g.fringe_nodes) @ total @ fitting(g.shock_nodes).T
-    raise ConvergenceError("The value of a firm", largest, "Try other nodes= or a wider box.")
 
 
 def _grid(
@@ -182,31 +176,41 @@ def _grid(
     stock: float,
     nodes: tuple[int, int, int],
 ) -> Grid:
-    shortfall = ERRORS[-1] * np.sqrt(m.firms * m.error_variance)
+    shortfall = float(ERRORS[-1]) * math.sqrt(m.firms * m.error_variance)
     if fringe is None:
         steady, spread = market.steady_fringe, market.fringe_variance
-        spread = np.sqrt(spread / (1 - market.fringe_persistence**2))
-        fringe = max(steady / 8, 1.25 * shortfall), steady + max(6 * spread, steady / 2)
-    low, high = _range("fringe", fringe)
+        spread = math.sqrt(spread / (1 - market.fringe_persistence**2))
+        low, high = max(steady / 8, 1.25 * shortfall), steady + max(6 * spread, steady / 2)
+        if low >= high:
+            raise InputError(
+                f"error_variance={m.error_variance:g} is too large for a fringe of {steady:.4g}: "
+                "production errors could make total output negative."
+            )
+    else:
+        low, high = _range("fringe", fringe)
     if low <= shortfall:
         raise InputError(
             f"fringe must start above {shortfall:.4g}, not at {low:.4g}: production errors could "
             "otherwise make total output negative, where the price is undefined."
         )
-    shocks = _range("cost_shock", (-m.unit_cost, m.unit_cost) if cost_shock is None else cost_shock)
-    top = max(stock, collocation.most_built(m, high, shocks[0]))
+    shocks = (-m.unit_cost, m.unit_cost) if cost_shock is None else _range("cost_shock", cost_shock)
+    top = max(stock, most_built(m, high, shocks[0]))
     if (market.lifespan + 1) * top >= m.households:
         raise InputError(
             f"{market.lifespan + 1} vintages of up to {top:.4g} flats would house all the "
             f"{m.households:g} households. Check that households is in the units of output, or "
             "narrow the ranges fringe= and cost_shock=."
         )
-    if np.shape(nodes) != (3,):
-        raise InputError("nodes must be three counts: for a stock, the fringe and the cost shock.")
-    sizes = [checks.count("nodes", size, at_least=2) for size in nodes]
+    sizes = NODES if nodes is NODES else _counts(nodes)
     if sizes[0] ** market.lifespan * sizes[1] * sizes[2] > 2_000_000:
         raise InputError(f"nodes={nodes} gives more than two million nodes at this lifespan.")
     return Grid(top, low, high, *shocks, market.lifespan, sizes[0], sizes[1], sizes[2])
+
+
+def _counts(nodes: tuple[int, int, int]) -> tuple[int, ...]:
+    if np.shape(nodes) != (3,):
+        raise InputError("nodes must be three counts: for a stock, the fringe and the cost shock.")
+    return tuple(checks.count("nodes", size, at_least=2) for size in nodes)
 
 
 def _range(name: str, ends: Range) -> Range:

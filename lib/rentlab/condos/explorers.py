@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rentlab.arrays import Floats
-from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, Grid, collocate, evaluate, most_built
+from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, collocate, evaluate
+from rentlab.condos.grid import Grid, most_built
 from rentlab.condos.market import Primitives
 from rentlab.numerics import kernel
 
@@ -51,7 +52,8 @@ def _path(
     path, state = np.zeros((3, YEARS)), np.empty((1, 3))
     status = CROWDED if 2.0 * g.top >= households else 0
     if status == 0:
-        coefficients, _, change, _ = collocate(m, g, np.zeros(400), np.zeros(800), 1e-11, SWEEPS)
+        policy, values = np.zeros((5, 80)), np.zeros((10, 80))
+        coefficients, change, _ = collocate(m, g, policy, values, 1e-11, SWEEPS)
         status = 0 if change <= 1e-11 else UNSOLVED
         state[0, 0], state[0, 1], state[0, 2] = start[0], start[1], shock
         for t in range(YEARS if status == 0 else 0):

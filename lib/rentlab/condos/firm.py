@@ -1,103 +1,110 @@
-"""One year's Cournot game, given what firms and buyers expect of the next.
+"""One year's Cournot game at many states, given what firms and buyers expect of the next.
 
-``outlook`` holds those expectations as Chebyshev series in next year's youngest stock, on
-[0, ``top``]. Row 0 is a firm's expected value. Row k is the expected discounted sum of the
+``outlook[:, row, i]`` is an expectation at state i, as a Chebyshev series in next year's youngest
+stock on [0, ``top``]. Row 0 is a firm's expected value. Row k is the expected discounted sum of the
 logarithm of the outside share over the next k years; the last row enters today's price.
 """
 
 import numpy as np
 
 from rentlab.arrays import Floats
-from rentlab.condos.chebyshev import ERROR_WEIGHTS, ERRORS, series
+from rentlab.condos.chebyshev import ERROR_WEIGHTS, ERRORS, FUSED, series
 from rentlab.condos.market import Primitives
 from rentlab.numerics import kernel
 
-
-@kernel(inline="always")
-def _expected(
-    m: Primitives, outlook: Floats, top: float, row: int, built: float
-) -> tuple[float, float]:
-    """A row of the outlook, discounted, and its derivative in this year's total output."""
-    scale = 2.0 * m.survival / top
-    value, derivative = series(outlook, row, scale * built - 1.0)
-    return m.discount * value, m.discount * scale * derivative
+STOCK, FRINGE, SHOCK = range(3)  # rows of `states`; the stock is that of all vintages together
+GAIN, CHANGE, MEAN_PRICE, VALUE = range(4)  # rows of what `play` returns; those of ln N follow
 
 
-@kernel(forceinline=True)
+@kernel(forceinline=True, fastmath=FUSED)
+def log(x: float) -> float:
+    """The logarithm of a positive number, to full precision, in steps that can be vectorised.
+
+    With x = 2ᵉ f and f within a factor √2 of one, ln f = 2 artanh((f - 1) / (f + 1)).
+    """
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - 0x3FE6A09E667F3BCD) >> 52  # the bits of 1/√2
+    f = np.int64(bits - (exponent << 52)).view(np.float64)
+    s, total = (f - 1.0) / (f + 1.0), 0.0
+    for k in range(10):
+        total = total * (s * s) + 2.0 / (19 - 2 * k)
+    return exponent * np.log(2.0) + s * total
+
+
+@kernel(forceinline=True, fastmath=FUSED)
 def inverse_demand(
-    m: Primitives, outlook: Floats, top: float, stock: float, built: float
+    m: Primitives, built: float, outside: float, later: float, response: float
 ) -> tuple[float, float]:
     """The paper's (9) and its slope in total output, with tomorrow's response."""
-    outside = m.households - stock - built
-    later, response = _expected(m, outlook, top, len(outlook) - 1, built)
-    crowding = (np.log(outside / m.households) + later) / m.price_sensitivity
-    price = m.level - m.slope * np.log(built / m.households) + crowding
+    crowding = (log(outside / m.households) + later) / m.price_sensitivity
+    price = m.level - m.slope * log(built / m.households) + crowding
     return price, -m.slope / built + (response - 1.0 / outside) / m.price_sensitivity
 
 
-@kernel(forceinline=True)
-def marginal_profit(
-    m: Primitives,
-    outlook: Floats,
-    top: float,
-    stock: float,
-    fringe: float,
-    shock: float,
-    q: float,
-) -> tuple[float, float]:
-    """A firm's gain from one more unit when all plan q, and its rough slope in q."""
-    gain = -(m.unit_cost + shock + 2.0 * m.cost_curvature * q)
-    change = -2.0 * m.cost_curvature
-    for k in range(len(ERRORS)):
-        sold = q + ERRORS[k] * np.sqrt(m.error_variance / m.firms)
-        built = fringe + m.firms * sold
-        price, slope = inverse_demand(m, outlook, top, stock, built)
-        tomorrow = _expected(m, outlook, top, 0, built)[1]
-        gain += ERROR_WEIGHTS[k] * (price + m.conduct * (sold * slope + tomorrow))
-        change += ERROR_WEIGHTS[k] * slope * (m.firms + m.conduct * fringe / built)
-    return gain, change
-
-
-@kernel
-def planned_output(
-    m: Primitives, outlook: Floats, top: float, stock: float, fringe: float, shock: float, q: float
-) -> float:
-    """Newton's method from q on the Kuhn-Tucker condition. NaN if output would pass ``top``."""
-    most = (top - fringe) / m.firms - ERRORS[-1] * np.sqrt(m.error_variance / m.firms)
-    q = min(q, most)
-    for _ in range(100):
-        gain, change = marginal_profit(m, outlook, top, stock, fringe, shock, q)
-        target = max(q - gain / change, 0.0)
-        if abs(target - q) * m.firms <= 1e-11 * top:
-            return target
-        q = min(target, most)
-    return np.nan
-
-
-@kernel
+@kernel(fastmath=FUSED)
 def payoffs(
-    m: Primitives,
-    outlook: Floats,
-    top: float,
-    stock: float,
-    fringe: float,
-    shock: float,
-    q: float,
-    out: Floats,
-) -> float:
-    """Fill ``out`` with today's counterpart of each row of the outlook; return the mean price."""
-    for row in range(len(outlook)):
-        out[row] = 0.0
-    out[0] = -(m.unit_cost + shock) * q - m.cost_curvature * (q * q + m.error_variance)
-    mean_price = 0.0
+    m: Primitives, outlook: Floats, top: float, states: Floats, q: Floats, out: Floats
+) -> None:
+    """Fill ``out`` with what follows when all plan q, averaged over the production errors.
+
+    ``GAIN`` is a firm's gain from one more unit, and ``CHANGE`` its rough slope in q.
+    """
+    _, rows, count = outlook.shape
+    z, sums = np.empty(count), np.empty((4, rows, count))
+    scale = 2.0 * m.survival / top  # from total output to the series' argument
+    for i in range(count):
+        cost = m.unit_cost + states[SHOCK, i]
+        out[GAIN, i] = -cost - 2.0 * m.cost_curvature * q[i]
+        out[CHANGE, i] = -2.0 * m.cost_curvature
+        out[MEAN_PRICE, i] = out[VALUE + 1, i] = 0.0
+        out[VALUE, i] = -cost * q[i] - m.cost_curvature * (q[i] * q[i] + m.error_variance)
+    for row in range(2, rows):
+        for i in range(count):
+            out[VALUE + row, i] = 0.0
     for k in range(len(ERRORS)):
-        sold = q + ERRORS[k] * np.sqrt(m.error_variance / m.firms)
-        built, weight = fringe + m.firms * sold, ERROR_WEIGHTS[k]
-        price = inverse_demand(m, outlook, top, stock, built)[0]
-        mean_price += weight * price
-        out[0] += weight * (sold * price + _expected(m, outlook, top, 0, built)[0])
-        today = np.log(1.0 - (stock + built) / m.households)
-        for row in range(1, len(outlook)):
-            later = _expected(m, outlook, top, row - 1, built)[0] if row > 1 else 0.0
-            out[row] += weight * (today + later)
-    return mean_price
+        error, weight = ERRORS[k] * np.sqrt(m.error_variance / m.firms), ERROR_WEIGHTS[k]
+        for i in range(count):
+            z[i] = scale * (states[FRINGE, i] + m.firms * (q[i] + error)) - 1.0
+        series(outlook, z, sums)
+        for i in range(count):
+            sold, fringe = q[i] + error, states[FRINGE, i]
+            built = fringe + m.firms * sold
+            outside = m.households - states[STOCK, i] - built
+            later = m.discount * sums[0, rows - 1, i]
+            response = m.discount * scale * sums[1, rows - 1, i]
+            worth, tomorrow = m.discount * sums[0, 0, i], m.discount * scale * sums[1, 0, i]
+            price, slope = inverse_demand(m, built, outside, later, response)
+            out[GAIN, i] += weight * (price + m.conduct * (sold * slope + tomorrow))
+            out[CHANGE, i] += weight * slope * (m.firms + m.conduct * fringe / built)
+            out[MEAN_PRICE, i] += weight * price
+            out[VALUE, i] += weight * (sold * price + worth)
+            out[VALUE + 1, i] += weight * log(outside / m.households)
+        for row in range(2, rows):
+            for i in range(count):
+                out[VALUE + row, i] += weight * m.discount * sums[0, row - 1, i]
+    for row in range(2, rows):
+        for i in range(count):
+            out[VALUE + row, i] += out[VALUE + 1, i]
+
+
+@kernel(fastmath=FUSED)
+def play(m: Primitives, outlook: Floats, top: float, states: Floats, q: Floats) -> Floats:
+    """Move the plans q to the Kuhn-Tucker point by Newton's method, and return their payoffs.
+
+    The first plan becomes NaN if output finds no resting point in the box.
+    """
+    out = np.empty((VALUE + outlook.shape[1], len(q)))
+    room = top - ERRORS[-1] * np.sqrt(m.error_variance * m.firms)
+    for _ in range(100):
+        for i in range(len(q)):
+            q[i] = min(q[i], (room - states[FRINGE, i]) / m.firms)
+        payoffs(m, outlook, top, states, q, out)
+        settled = 0
+        for i in range(len(q)):
+            target = max(q[i] - out[GAIN, i] / out[CHANGE, i], 0.0)
+            settled += abs(target - q[i]) * m.firms <= 1e-11 * top
+            q[i] = target
+        if settled == len(q):
+            return out
+    q[0] = np.nan
+    return out

@@ -1,5 +1,6 @@
 """The parameters of the market, and the paper's two sets of them."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -150,18 +151,19 @@ class Market:
 
     def primitives(self, price_taking: bool = False) -> Primitives:
         """The numbers that the kernels need."""
-        ages = np.arange(self.lifespan + 1)
-        weights = self.discount**ages / self.price_sensitivity
-        level = weights @ (self.quality - ages * np.log(self.survival))
-        derived = {
-            "level": level + self.discount ** len(ages) * self.scrap_price,
-            "slope": weights.sum(),
+        level, slope = self.discount ** len(self.quality) * self.scrap_price, 0.0
+        for age, quality in enumerate(self.quality):
+            weight = self.discount**age / self.price_sensitivity
+            level += weight * (quality - age * math.log(self.survival))
+            slope += weight
+        numbers = vars(self) | {
+            "level": level,
+            "slope": slope,
             "conduct": not price_taking,
             "cost_deviation": self.cost_variance**0.5,
             "fringe_deviation": self.fringe_variance**0.5,
         }
-        numbers = vars(self) | derived
-        return Primitives(*(float(numbers[name]) for name in Primitives._fields))
+        return Primitives._make([float(numbers[name]) for name in Primitives._fields])
 
 
 #: Added to both printed qualities so that model II's price in 1994 is Table 9's 49.88. The paper
