@@ -150,6 +150,12 @@ class Cells(Result):
         return [f"{size}; {self.first_stage} first stage.", *self._remarks]
 
 
+def require_cells(cells: object) -> None:
+    """Refuse a raw table where the first stage belongs."""
+    if not isinstance(cells, Cells):
+        raise InputError(f"cells must come from Cells.from_table, not be a {type(cells).__name__}.")
+
+
 def _bandwidths(
     given: Mapping[str, float] | None, columns: list[str], points: Floats, tally: Floats
 ) -> Floats:

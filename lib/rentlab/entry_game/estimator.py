@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.entry_game.cells import Cells
+from rentlab.entry_game.cells import Cells, require_cells
 from rentlab.entry_game.game import Coefficients
 from rentlab.entry_game.search import Box, Limits, Objective, at_each, descend, evolve_several
 from rentlab.entry_game.sets import ParameterSet
@@ -34,6 +34,7 @@ def criterion(cells: Cells, coefficients: ArrayLike | Limits, *, weighted: bool 
     ``coefficients`` has the parameters on its last axis, or maps their names to numbers and
     arrays that broadcast, such as a mesh.
     """
+    require_cells(cells)
     return at_each(partial(squared_violations, cells, weighted), cells, coefficients)
 
 
@@ -116,8 +117,7 @@ def estimate(
     Keeps the best of ``searches`` independent global searches; none can prove that it has found
     the minimum. With ``start``, runs one local search from there instead.
     """
-    if not isinstance(cells, Cells):
-        raise InputError("estimate takes the result of Cells.from_table(data, game, ...).")
+    require_cells(cells)
     space, objective = Box.of(cells.game, box), partial(squared_violations, cells, weighted)
     stop = checks.number("tolerance", tolerance, above=0)
     limit = checks.count("max_iterations", max_iterations)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize
 
@@ -67,11 +68,15 @@ class Box:
 
 def at_each(objective: Objective, cells: Cells, candidates: ArrayLike | Limits) -> Floats:
     """``objective`` over parameters on the last axis, or over named arrays that broadcast."""
-    if hasattr(candidates, "keys"):
-        columns = cells.game.in_order(dict(candidates), "coefficients")  # type: ignore[arg-type]
-        candidates = np.stack(np.broadcast_arrays(*columns), axis=-1)
-    shape = np.shape(candidates) or (1,)
-    rows = checks.array("coefficients", np.reshape(np.asarray(candidates), (-1, shape[-1])), ndim=2)
+    named = isinstance(candidates, Mapping | pd.Series)
+    given: Any = candidates
+    columns = cells.game.in_order(dict(given), "coefficients") if named else []
+    try:
+        points = np.stack(np.broadcast_arrays(*columns), axis=-1) if named else np.atleast_1d(given)
+        shape, rows = points.shape, points.reshape(-1, points.shape[-1])
+    except ValueError as error:
+        raise InputError(f"coefficients do not form an array of candidates: {error}") from None
+    rows = checks.array("coefficients", rows, ndim=2)
     cells.game.vector(rows[0])
     batches = np.array_split(rows, min(len(rows), 1 + len(rows) * len(cells.markets) // 100_000))
     return np.concatenate([objective(batch) for batch in batches]).reshape(shape[:-1])[()]

@@ -6,7 +6,7 @@ from scipy import special
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.entry_game.cells import Cells
+from rentlab.entry_game.cells import Cells, require_cells
 from rentlab.entry_game.search import Box, Limits, evolve_several
 from rentlab.errors import InputError
 
@@ -18,6 +18,7 @@ def two_step(cells: Cells, box: Limits, *, seed: int = 0) -> pd.Series:
 
     Consistent if markets with the same covariates all play the same equilibrium.
     """
+    require_cells(cells)
     rival = cells.entry[:, ::-1, None]
     regressors = cells.design[0] * (1 - rival) + cells.design[1] * rival
     free = regressors[..., Box.of(cells.game, box).free]
@@ -34,6 +35,7 @@ def two_step(cells: Cells, box: Limits, *, seed: int = 0) -> pd.Series:
 
 def favoured_player(cells: Cells, box: Limits, *, player: int = 1, seed: int = 0) -> pd.Series:
     """Maximum likelihood, if every market plays the equilibrium in which ``player`` enters most."""
+    require_cells(cells)
     checks.choice("player", player, [1, 2])
 
     def loss(candidates: Floats) -> Floats:
