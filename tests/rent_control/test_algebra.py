@@ -82,3 +82,9 @@ def test_three_roots_solve_the_bellman_equation_and_two_explode(bellman):
         assert bellman(*row) == pytest.approx(row, rel=1e-7)
     assert list(roots["A2"] < 0) == [True, False, False]
     assert list(np.exp(-0.35) * roots["persistence"] ** 2 > 1) == [False, True, True]
+
+
+def test_an_endless_tenancy_is_worth_the_rent_of_a_neglected_building():
+    roots = bellman_roots(Landlord(0.4, tenancy=1e4))
+    assert np.isfinite(roots.to_numpy()).all()
+    assert list(roots.iloc[0]) == pytest.approx([0, 0.055 / 0.0675, -0.005 / 0.195, 0])

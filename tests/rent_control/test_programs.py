@@ -15,6 +15,7 @@ from rentlab.rent_control import (
     compare,
     program,
     saddle_point,
+    solve_on_grid,
     sweep,
 )
 
@@ -125,6 +126,10 @@ def test_the_loss_vanishes_with_the_square_of_the_tenancy():
     assert compare(Landlord(2 / 3, tenancy=0.01)).loss == pytest.approx(limit * 1e-4, rel=1e-3)
 
 
+def test_as_construction_becomes_free_the_lot_earns_the_highest_rent():
+    assert best_program(Landlord(1e-12)).value == pytest.approx(0.055**2 / 0.01 / 0.0375)
+
+
 def test_one_tenancy_is_never_built_at_negative_quality():
     plan = program(Landlord(0.7), "demolition", True, tenancies=1)
     assert (plan.value, plan.construction_quality, plan.building_pays) == (0, 0, False)
@@ -180,6 +185,10 @@ def test_an_inadmissible_parameter_is_named(name, bad):
         (lambda: program(Landlord(0.3), "D"), "kind"),
         (lambda: best_program(Landlord(0.3)).path(points=1), "points"),
         (lambda: sweep(Landlord(0.3), [0.1, 0.0]), "row 1"),
+        (lambda: compare(Landlord(0.4, maintenance_efficiency=1e200)), "overflows"),
+        (lambda: compare(Landlord(0.9, maintenance_efficiency=1e-200)), "underflows"),
+        (lambda: sweep(Landlord(0.9, maintenance_efficiency=1e-200), [0.9]), "underflows"),
+        (lambda: solve_on_grid(Landlord(0.4), highest_quality=1e6), "lower highest_quality"),
     ],
 )
 def test_bad_requests_are_explained(call, message):

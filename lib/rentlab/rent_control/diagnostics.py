@@ -6,7 +6,7 @@ from numpy.polynomial import Polynomial
 
 from rentlab.rent_control.efficient import Saddle, saddle
 from rentlab.rent_control.landlord import Landlord, check_problem
-from rentlab.rent_control.tenancy import completed, tenancy
+from rentlab.rent_control.tenancy import completed, steady_value, tenancy
 
 
 def saddle_point(landlord: Landlord) -> Saddle:
@@ -27,6 +27,8 @@ def bellman_roots(landlord: Landlord) -> pd.DataFrame:
     v = (slope - t.decay) / t.lift
     rent = t.z_qq + t.z_qp * v + t.z_pp * v**2
     roots = (2 * slope * rent + v * (t.discount * t.decay * slope - 1)).roots()
-    slopes = np.sort(roots[np.isreal(roots)].real)
-    rows = [(*completed(t, (1 - t.decay / k1) / (2 * t.lift)), k1) for k1 in slopes]
+    value = steady_value(t)  # the cubic loses this root to rounding when tenancies are very long
+    rows = [(*value, t.decay / (1 - 2 * t.lift * value[2]))]
+    for k1 in np.sort(roots[np.isreal(roots)].real)[1:]:
+        rows.append((*completed(t, (1 - t.decay / k1) / (2 * t.lift)), k1))
     return pd.DataFrame(rows, columns=["A0", "A1", "A2", "persistence"])

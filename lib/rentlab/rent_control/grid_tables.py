@@ -50,7 +50,12 @@ def tabulate(rent: Rent, growth: Growth, top: float, most: float, points: int) -
     if np.diff(sampled, axis=0).max() > slack:
         raise InputError("growth must not rise with quality: better buildings cost more to keep.")
     gradient = np.diff(rents) / np.diff(quality)
-    if abs(rents[0]) > 0 or gradient[0] <= 0 or np.diff(gradient).max() > 1e-7 * gradient[0]:
+    if rents[0] == 0 and gradient[0] <= 0:
+        raise InputError(
+            f"rent must rise from zero quality, but rent({quality[1]:g}) is {rents[1]:g}. "
+            "If your qualities are smaller than that, lower highest_quality."
+        )
+    if abs(rents[0]) > 0 or np.diff(gradient).max() > 1e-7 * gradient[0]:
         raise InputError("rent must be zero at zero quality, rise from there, and be concave.")
     return Tables(quality, maintenance, rents, change)
 

@@ -40,7 +40,7 @@ class Rehabilitation:
 
 @dataclass(frozen=True)
 class Landlord:
-    """The owner of one lot. The defaults are those of the paper's section 4.1.
+    """The owner of one lot. The defaults are the paper's. Rates are fractions: 0.03 for 3%.
 
     Args:
         construction_cost: The cost of building a unit of quality, α.
@@ -85,7 +85,7 @@ class Landlord:
         return Primitives(
             self.depreciation,
             self.interest,
-            2 * self.maintenance_efficiency**2,
+            2 * self.maintenance_efficiency * self.maintenance_efficiency,  # ** raises on overflow
             self.rent_slope,
             self.rent_curvature,
             works.cost if works else math.inf,

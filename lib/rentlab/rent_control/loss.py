@@ -73,6 +73,7 @@ def sweep(landlord: Landlord, construction_costs: ArrayLike) -> pd.DataFrame:
     value, life, built = _sweep(landlord._primitives(), landlord.tenancy, costs)
     best, columns = value.max(axis=2), {}
     checks.rows(~np.isfinite(best).all(axis=1), "The value overflows", advice="Use other units.")
+    checks.rows(best[:, 0] == 0, "The value underflows", advice="Use other units.")
     for control, regime in enumerate(["uncontrolled", "controlled"]):
         kind = value[:, control].argmax(axis=1)
         chosen = np.arange(len(costs)), control, kind

@@ -89,9 +89,9 @@ class Program(Outcome):
         rehabilitation to the next. A date where two meet appears in both. ``rent`` is the
         market rent of the quality supplied, which a controlled lease matches in present value.
         """
-        years, points = checks.number("years", years, above=0), checks.count("points", points)
+        years = checks.number("years", years, above=0)
+        points = checks.count("points", points, at_least=2)
         shortest = self.landlord.tenancy if self.controlled else self.cycle
-        checks.number("points", points, at_least=2)
         checks.number(
             "the number of rows (years × points per spell)", years / shortest * points, below=1e7
         )
@@ -116,7 +116,10 @@ class Program(Outcome):
 
 def best_program(landlord: Landlord, controlled: bool = False) -> Program:
     """The most profitable program, without or with tenancy rent control."""
-    return _as_program(landlord, controlled, best_of(_plans(landlord, controlled, 0)))
+    plan = best_of(_plans(landlord, controlled, 0))
+    if plan.value == 0 and not controlled:
+        raise InputError(f"The value underflows. Choose other units for {landlord}.")
+    return _as_program(landlord, controlled, plan)
 
 
 def program(
