@@ -22,10 +22,16 @@ html:
 sphinx:
   extra_extensions:
     - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx_proof
     - rentlab.publishing.site.extension
   config:
+    add_module_names: false
+    autodoc_default_options: {members: true, member-order: bysource}
+    autodoc_typehints: none
+    toc_object_entries: false
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}

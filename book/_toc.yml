@@ -10,7 +10,13 @@ parts:
       - file: monopoly
       - file: condos
       - file: entry_game
-  - caption: Reference
+      - file: closing
+  - caption: Appendices
     chapters:
+      - file: methods
+      - file: notation
       - file: scoreboard
+      - file: differences
+      - file: teachers
+      - file: api
       - file: references

@@ -7,6 +7,10 @@ import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from rentlab.paths import BOOK
+from rentlab.publishing.notebooks.sources import read_page
+from rentlab.publishing.prose import GLUE_ROLE
+
 PROSE = """() => {
   const copy = document.querySelector('article.bd-article').cloneNode(true);
   copy.querySelectorAll('pre, code, script, mjx-container').forEach((part) => part.remove());
@@ -69,3 +73,19 @@ def test_claims_json_lists_each_claim_with_its_numbers(build):
         assert all(isinstance(claim[key], float | None) for key in ("printed", "computed"))
         if claim["status"] in ("reproduced", "calibrated") and claim["printed"] is not None:
             assert abs(claim["computed"] - claim["printed"]) <= claim["tolerance"] * (1 + 1e-9)
+
+
+def test_numbers_are_computed_before_the_prose_that_quotes_them(page_name, build):
+    """The built page would forgive a later cell, but an exported notebook runs in order."""
+    run = build / "executed" / page_name / "run.json"
+    outputs = iter(json.loads(run.read_text("utf-8"))["outputs"] if run.exists() else [])
+    known = set()
+    for cell in read_page(BOOK, page_name).cells:
+        text = cell.source
+        if cell.cell_type == "code":
+            glued = (output.get("metadata", {}).get("scrapbook") for output in next(outputs))
+            names = [entry["name"] for entry in glued if entry]
+            assert not known & set(names), "a name was glued twice"
+            known.update(names)
+            text = str(cell.metadata)
+        assert {role[1] for role in GLUE_ROLE.finditer(text)} <= known
