@@ -95,6 +95,15 @@ def test_homes_at_the_very_bottom_change_nothing():
     np.testing.assert_allclose(market.with_homes(0.01, rank=0).rents, market.rents)
 
 
+def test_miami_with_more_top_homes_clears_by_brute_force(utilities):
+    before = lq.miami()
+    after, people = before.with_homes(0.01, rank=1), before.population
+    incomes = people.income_at((np.arange(20_000) + 0.5) / 20_000)
+    best = [utilities(t, after.quality, after.rents, incomes).argmax(1) for t in people.tastes]
+    chosen = people.masses[0] @ [np.bincount(b, minlength=50) for b in best] / len(incomes)
+    np.testing.assert_allclose(chosen, before.stock + np.r_[-0.01, np.zeros(48), 0.01], atol=1e-4)
+
+
 def test_incomes_below_the_lowest_rent(economy):
     quality, _, people = economy(0)
     market = lq.equilibrium(quality, np.ones(25), people, 900)
@@ -115,6 +124,10 @@ def test_failures_are_raised(economy):
         lq.equilibrium(quality, stock, people, 200, elasticity=1)
     with pytest.raises(InputError, match="stock is not positive in row 0"):
         lq.equilibrium(quality, np.r_[0, stock[1:]], people, 200)
+    with pytest.raises(InputError, match="must be a Population"):
+        lq.equilibrium(quality, stock, people.tastes, 200)
+    with pytest.raises(InputError, match="must be a pair"):
+        lq.equilibrium(quality, stock, people, 200, rent_to_value=quality)
     with pytest.raises(InputError, match="masses must sum to one"):
         replace(people, masses=2 * people.masses)
     with pytest.raises(InputError, match="one Taste for each type"):

@@ -51,12 +51,18 @@ def test_a_users_file_gives_the_same_moments_and_reports_drops(survey, tmp_path)
         (lambda d: d.assign(year=1.5), "year is not a whole number"),
         (lambda d: d.assign(rent=d["rent"] * 0 + 900), "do not vary"),
         (lambda d: d.assign(income=50_000), "[Ii]ncomes"),
+        (lambda d: d.assign(income=d["income"] / 12), "income by the year and rent by the month"),
         (lambda d: d.drop(columns="income"), "income"),
     ],
 )
 def test_bad_households_are_named(survey, spoil, message):
     with pytest.raises(InputError, match=message):
         lq.summarise(spoil(survey), replications=2)
+
+
+def test_heavily_top_coded_incomes_give_finite_moments(survey):
+    capped = survey.assign(income=survey["income"].clip(upper=60_000))
+    assert np.isfinite(lq.summarise(capped, replications=3).to_frame()).all(axis=None)
 
 
 def test_the_ahs_reader():
@@ -96,12 +102,14 @@ def test_shipped_moments_are_those_of_the_surveys(public_file, name):
     fresh = recompute.recompute(name, public_file("ahs_3metros_2015_2019.csv").parent, 3)
     shipped = lq.survey_moments(name)
     pd.testing.assert_series_equal(fresh.values, shipped.values, check_names=False, atol=1e-5)
-    rounding = 0.02 * shipped.replicates.std(axis=1).to_numpy()[:, None] + 1e-5
+    rounding = 0.1 * shipped.replicates.std(axis=1).to_numpy()[:, None] + 1e-5
     assert (np.abs(fresh.replicates - shipped.replicates.iloc[:, :3]) <= rounding).all(axis=None)
 
 
 def test_shipped_variances_are_those_of_the_replicates():
     for name in recorded.APPLICATIONS:
         stored = tables.shipped(f"latent_quality/{name}")["variance"]
+        tenths = tables.shipped(f"latent_quality/{name}_replicates", header=None)
+        np.testing.assert_allclose(tenths.std(axis=1)[stored > 0], 10, rtol=0.02)
         replicated = lq.survey_moments(name).to_frame()["variance"]
-        np.testing.assert_allclose(replicated, stored, rtol=0.01, atol=1e-15)
+        np.testing.assert_allclose(replicated, stored, rtol=1e-6, atol=1e-15)

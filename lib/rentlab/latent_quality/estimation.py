@@ -73,6 +73,8 @@ def estimate(
 
 
 def _hold(problem: Problem, fixed: Mapping[str, float]) -> None:
+    if not isinstance(fixed, Mapping):
+        raise InputError(f"fixed must be a dictionary of names and values, not {fixed!r}.")
     holdable = [
         name
         for name, free in zip(problem.names, problem.free, strict=True)

@@ -68,8 +68,8 @@ class Fit(Result):
         ends, tried = self.searches.objectives, len(self.searches.starts)
         close = (ends <= 1.02 * ends.min() + 0.5).sum()
         notes = [
-            f"Q = {self.objective:.1f} on {len(self.moments)} moments; sampling error alone would "
-            f"keep it below {self.noise:.0f} nineteen times in twenty.",
+            f"Q = {self.objective:.1f} on {len(self.moments)} moments; "
+            f"noise alone exceeds {self.noise:.0f} one time in twenty.",
             f"{close} of {tried} starts ended near the best; {tried - len(ends)} failed.",
         ]
         if self.on_bounds:

@@ -1,5 +1,6 @@
 """One city in one period: its equilibrium, and what happens to it next."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,6 +60,7 @@ class Equilibrium(Result):
 
         The households stay the same, so as many of the worst homes fall empty. A bin that
         empties leaves the market, and the worst one still in use lets at the lowest rent.
+        Most of the fall in rents arises just above that home, so its size leans on that rent.
         """
         rank = checks.number("rank", rank, at_least=0, at_most=1)
         stock = self.stock.copy()
@@ -73,6 +75,8 @@ class Equilibrium(Result):
 
         The household has the same income in both markets, and must afford both lowest rents.
         """
+        if not isinstance(before, Equilibrium):
+            raise InputError(f"before must be an Equilibrium, not {type(before).__name__}.")
         y = checks.array("incomes", np.ravel(incomes))
         checks.rows(y <= max(self.rents[0], before.rents[0]), "incomes is below the lowest rent")
         gains = []
@@ -117,6 +121,8 @@ def equilibrium(
         rent_to_value: Some rents and this period's values at them, joined by straight lines in
             logs. By default value is proportional to rent.
     """
+    if not isinstance(population, Population):
+        raise InputError(f"population must be a Population, not {type(population).__name__}.")
     h, shares = rising("quality", quality), checks.array("stock", stock)
     checks.same_length(quality=h, stock=shares)
     checks.rows(shares <= 0, "stock is not positive", advice="Leave out empty bins.")
@@ -129,7 +135,7 @@ def equilibrium(
         past = _logs("past_values", checks.array("past_values", past_values))
         checks.same_length(quality=h, past_values=past)
         inherited -= elasticity * past
-    curve = PROPORTIONAL if rent_to_value is None else _curve(*rent_to_value)
+    curve = PROPORTIONAL if rent_to_value is None else _curve(rent_to_value)
     rents = np.full(len(h), checks.number("lowest_rent", lowest_rent, above=0))
     status, residual, steps = clear(
         rents,
@@ -141,8 +147,9 @@ def equilibrium(
     )
     if status == PRICED_OUT:
         raise NoSolutionError(
-            f"{population.poorer(lowest_rent).sum():.2%} of households cannot afford lowest_rent "
-            f"({lowest_rent:g}), more than the lowest bin can house. Lower it, or widen that bin."
+            f"{100 * population.poorer(lowest_rent).sum():.3g}% of households cannot afford "
+            f"lowest_rent ({lowest_rent:g}), more than the lowest bin can house. "
+            "Lower it, or widen that bin."
         )
     if status == STALLED:
         advice = "Raise max_iterations or the tolerance, or use fewer bins."
@@ -155,8 +162,10 @@ def _logs(name: str, values: Floats) -> Floats:
     return np.log(values)
 
 
-def _curve(rents: ArrayLike, values: ArrayLike) -> Floats:
-    logs = [_logs("rent_to_value", rising("rent_to_value", part)) for part in (rents, values)]
+def _curve(pair: tuple[ArrayLike, ArrayLike]) -> Floats:
+    if not isinstance(pair, Sized) or len(pair) != 2:
+        raise InputError("rent_to_value must be a pair: some rents, and the values at them.")
+    logs = [_logs("rent_to_value", rising("rent_to_value", part)) for part in pair]
     checks.same_length(rents=logs[0], values=logs[1])
     checks.count("The number of points in rent_to_value", len(logs[0]), at_least=2)
     return np.array(logs)

@@ -76,7 +76,7 @@ def summarise(
             owned home's ``value``, in constant prices. ``city``, ``year``, ``group`` (the
             observed type x) and ``weight`` are optional. A table of renters alone will do.
         columns: Your own name for each of those roles.
-        matching: "means" is the note's estimator. "quantiles" is also right with many types.
+        matching: "means" is the note's, in logs. "quantiles" is also right with many types.
         replications: Bootstrap resamples of each city and year.
     """
     checks.choice("matching", matching, MATCHES)
@@ -89,15 +89,8 @@ def summarise(
     if len(groups) > 1 and ALL in groups:
         raise InputError(f"No group may be called {ALL!r}, which names their total.")
     for (city, year), rows in frame.groupby(["city", "year"]):
+        _check_market(rows, groups, f"In {city}, {year:g}")
         owns = rows["rent"].isna()
-        counts = pd.crosstab(rows["group"], owns).reindex(groups, fill_value=0)
-        if counts.min(axis=None) < _FEWEST or owns.all():
-            raise InputError(
-                f"In {city}, {year:g}, the group {counts.min(axis=1).idxmin()!r} has fewer than "
-                f"{_FEWEST} renters, or too few owners to match with them. Merge some groups."
-            )
-        if (rows.groupby("group")["income"].nunique() < 10).any():
-            raise InputError(f"In {city}, {year:g}, some group has fewer than 10 distinct incomes.")
         price = rows["rent"].fillna(rows["value"]) if owns.any() else rows["rent"]
         codes = pd.Categorical(rows["group"], groups).codes
         matrix = np.c_[codes, np.log(rows["income"] / 12), owns, np.log(price), rows["weight"]]
@@ -131,6 +124,23 @@ def _households(data: Source, columns: Mapping[str, str] | None) -> Table:
     return table
 
 
+def _check_market(rows: pd.DataFrame, groups: Sequence[str], where: str) -> None:
+    owns = rows["rent"].isna()
+    counts = pd.crosstab(rows["group"], owns).reindex(groups, fill_value=0)
+    if counts.min(axis=None) < _FEWEST or owns.all():
+        raise InputError(
+            f"{where}, the group {counts.min(axis=1).idxmin()!r} has fewer than {_FEWEST} "
+            "renters, or too few owners to match with them. Merge some groups."
+        )
+    if (rows.groupby("group")["income"].nunique() < 10).any():
+        raise InputError(f"{where}, some group has fewer than 10 distinct incomes.")
+    if (12 * rows["rent"] / rows["income"]).median() >= 1:
+        raise InputError(
+            f"{where}, most renters pay more than their whole income. "
+            "Give income by the year and rent by the month."
+        )
+
+
 def _figures(groups: Sequence[str], matching: str, matrix: Floats) -> dict[tuple, float]:
     """The moments of one city and year, by group, statistic and rank."""
     group, income, tenure, price, weight = matrix.T
@@ -162,9 +172,9 @@ def _figures(groups: Sequence[str], matching: str, matrix: Floats) -> dict[tuple
 
     clipped = np.clip(rent, *quantiles(rent, weight, np.array([TAIL, 1 - TAIL])))
     fifth = np.searchsorted(quantiles(income, weight, _FIFTHS[1:] - 0.1), income)
-    mean, square = (
-        np.bincount(fifth, weight * clipped**k, 5) / np.bincount(fifth, weight, 5) for k in (1, 2)
-    )
+    mass, *sums = (np.bincount(fifth, weight * clipped**k, 5) for k in range(3))
+    filled = mass > 0  # tied incomes can empty a fifth, which then borrows from its neighbours
+    mean, square = (np.interp(_FIFTHS, _FIFTHS[filled], s[filled] / mass[filled]) for s in sums)
     record(ALL, "mean log rent by income", mean, _FIFTHS)
     record(ALL, "variance of log rent by income", square - mean**2, _FIFTHS)
 

@@ -58,6 +58,8 @@ class Population:
         """Lognormal incomes, in one group or several. The types are equally common by default."""
         medians = checks.array("median", np.ravel(median))
         spreads = checks.array("log_sd", np.ravel(log_sd))
+        checks.rows(medians <= 0, "median is not positive")
+        checks.rows(spreads <= 0, "log_sd is not positive")
         if len(spreads) > 1:
             checks.same_length(median=medians, log_sd=spreads)
         incomes = medians[:, None] * np.exp(spreads[:, None] * ndtri(INCOME_RANKS))

@@ -39,13 +39,13 @@ def recompute(name: str, folder: Path, replications: int = 100) -> Moments:
 
 
 def write_moments(moments: Moments, name: str, folder: Path) -> None:
-    """Save values and variances, and the replicates in hundredths of a standard error."""
+    """Save values and variances, and the replicates in tenths of a standard error."""
     table = moments.to_frame().round({"variance": 20})
     rounded = table.round({"value": 5}).assign(variance=table["variance"].map("{:.3g}".format))
     rounded.to_csv(folder / f"{name}.csv")
     scores = moments.replicates.sub(table["value"], axis=0).div(table["variance"] ** 0.5, axis=0)
-    hundredths = (100 * scores.where(table["variance"] > 0, 0)).round().astype(int)
-    hundredths.to_csv(folder / f"{name}_replicates.csv", header=False, index=False)
+    tenths = (10 * scores.where(table["variance"] > 0, 0)).round().astype(int)
+    tenths.to_csv(folder / f"{name}_replicates.csv", header=False, index=False)
 
 
 def write_market(market: Equilibrium, path: Path) -> None:

@@ -21,8 +21,9 @@ def survey_moments(name: str) -> Moments:
     """
     checks.choice("name", name, APPLICATIONS)
     table = tables.shipped(f"latent_quality/{name}", index_col=KEYS)
-    hundredths = tables.shipped(f"latent_quality/{name}_replicates", header=None)
-    deviations = hundredths.set_axis(table.index).mul(np.sqrt(table["variance"]) / 100, axis=0)
+    scores = tables.shipped(f"latent_quality/{name}_replicates", header=None).set_axis(table.index)
+    # The scores are rounded, so they give only the correlations. The variances are those stored.
+    deviations = scores.mul(np.sqrt(table["variance"] / scores.var(axis=1)).fillna(0), axis=0)
     return Moments(table["value"], deviations.add(table["value"], axis=0))
 
 

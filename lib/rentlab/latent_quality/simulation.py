@@ -54,6 +54,7 @@ class SimulatedCity:
 
     def values(self, rents: Floats, year: int) -> Floats:
         """The true value of homes that let at these rents."""
+        checks.choice("year", year, _YEARS)
         *_, level, power = _YEARS[year]
         return level * (rents / 1000) ** power
 

@@ -80,7 +80,7 @@ def read_acs(source: Source, city: str, year: int | None = None) -> Table:
     group = np.select(
         [either("R18", "N_UNDER18", 1), either("R65", "AGEP", 65)], ["children", "older"], "other"
     )
-    frame = table.frame.assign(city=city, group=group, year=year or table["YEAR"])
+    frame = table.frame.assign(city=city, group=group, year=table["YEAR"] if year is None else year)
     if "ADJINC" in table:
         frame["income"] *= frame["ADJINC"] / 1e6
     dollars = frame["year"]

@@ -46,19 +46,20 @@ class Taste:
 
     def income_choosing(self, quality: ArrayLike, price: float = 1.0) -> Floats:
         """The income that picks this quality when rent is ``price`` times quality."""
-        h, shortfall = np.asarray(quality, dtype=float), self._shortfall(quality)
+        shortfall, h = self._shortfall(quality), np.asarray(quality, dtype=float)
         marginal = -self.gamma * shortfall / ((h + self.eta) * (1 - shortfall))
         return checks.number("price", price, above=0) * (h + 1 / (self.alpha * marginal))
 
     def income_elasticity(self, quality: ArrayLike) -> Floats:
         """Of the demand for quality, at linear rents. The price elasticity is its negative."""
-        h, shortfall = np.asarray(quality, dtype=float), self._shortfall(quality)
+        shortfall, h = self._shortfall(quality), np.asarray(quality, dtype=float)
+        checks.rows(h <= 0, "quality is not positive")
         slope = 1 + ((1 - self.gamma) / shortfall - 1) / (-self.alpha * self.gamma)
         return self.income_choosing(h) / (h * slope)
 
     def _shortfall(self, quality: ArrayLike) -> Floats:
         """φ(h + η)^γ."""
-        h = np.asarray(quality, dtype=float)
+        h = checks.array("quality", np.ravel(quality)).reshape(np.shape(quality))
         checks.rows(
             ~(h > self.lowest_quality),
             "quality is inadmissible",
