@@ -1,5 +1,7 @@
 """The latent quality estimator beside the note's algorithm in NumPy and SciPy, on Miami."""
 
+import time
+
 import numpy as np
 from harness import Measurement, timed, warmed
 from scipy import optimize
@@ -101,19 +103,25 @@ def estimation():
     bounds = optimize.Bounds(problem.low[free], problem.high[free])
     simplex = start[free] + np.r_[[np.zeros(free.sum())], 0.5 * np.eye(free.sum())]
     options = {"maxfev": EVALUATIONS, "adaptive": True, "initial_simplex": simplex}
+    baseline, path, began = Baseline(problem), [], time.perf_counter()
+
+    def logged(moved):
+        path.append((baseline(moved), time.perf_counter() - began, moved.copy()))
+        return path[-1][0]
+
     with np.errstate(all="ignore"):
-        slow, theirs = timed(
-            lambda: optimize.minimize(
-                Baseline(problem), start[free], method="Nelder-Mead", bounds=bounds, options=options
-            )
-        )
+        optimize.minimize(logged, start[free], method="Nelder-Mead", bounds=bounds, options=options)
+    # The baseline's clock stops when it first comes within 1% of its best, and not at its limit.
+    lowest = min(objective for objective, *_ in path)
+    used = next(n for n, (objective, *_) in enumerate(path, 1) if objective <= 1.01 * lowest)
+    reached, slow, _ = path[used - 1]
     whole, compiling, best = warmed(lambda: problem.search(start, 1e-6, 2000), 3)
-    point = start.copy()
-    point[free] = theirs.x
-    ours_there = (problem.gaps(point, problem.workspace()) ** 2).sum()
-    np.testing.assert_allclose(ours_there, theirs.fun, rtol=1e-4)
-    assert best.fun <= theirs.fun
-    steps = next(n for n in range(1, 2001) if problem.search(start, 1e-6, n).fun <= theirs.fun)
+    points, out = np.tile(start, (used, 1)), problem.workspace()
+    points[:, free] = [moved for *_, moved in path[:used]]
+    retraced, ours = timed(lambda: [(problem.gaps(point, out) ** 2).sum() for point in points])
+    np.testing.assert_allclose(ours[-1], reached, rtol=1e-4)
+    assert best.fun <= reached
+    steps = next(n for n in range(1, 2001) if problem.search(start, 1e-6, n).fun <= reached)
     yield Measurement(
         "Latent quality: estimation, to the same objective",
         "SciPy's hybrid root finder inside Nelder-Mead",
@@ -121,9 +129,10 @@ def estimation():
         slow,
         100,
         f"Miami, {BINS} bins, {TYPES} types, 3 years, one start, one thread. The baseline reaches "
-        f"Q = {theirs.fun:.1f} in {theirs.nfev:,} evaluations, where our objective agrees to 1e-4. "
+        f"Q = {reached:.1f} in {used:,} evaluations, where our objective agrees to 1e-4. "
         f"Ours is stopped once it is lower. Run to the end, it reaches {best.fun:.1f}, "
-        f"{slow / whole:.0f} times sooner than the baseline stops.",
+        f"{slow / whole:.0f} times sooner than the baseline stops. Over the baseline's own "
+        f"points, ours is {slow / retraced:.0f} times faster; the rest is the Gauss-Newton search.",
         compile_seconds=compiling,
     )
 
