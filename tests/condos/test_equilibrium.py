@@ -250,8 +250,12 @@ def test_failures_name_their_cause(market, equilibrium, start):
         condos.solve(market, fringe=(1, 50))
     with pytest.raises(InputError, match="error_variance=500 is too large"):
         condos.solve(market.changed(error_variance=500))
-    with pytest.raises(InputError, match="must be a Market"):
-        condos.solve(vars(market))
+    with pytest.raises(InputError, match=r"must be a condos\.Equilibrium, not Market"):
+        condos.simulate(market, start, 3)
+    with pytest.raises(InputError, match="stock must be at least 0"):
+        market.prices([20, 20], -8)
+    with pytest.raises(InputError, match="list 1 vintages"):
+        market.prices([20, 20], [1, 2, 3])
     with pytest.raises(InputError, match="same lifespan"):
         condos.solve(market.with_lifespan(2), start=equilibrium)
     with pytest.raises(InputError, match="2 vintages"):

@@ -11,7 +11,7 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.chebyshev import ERRORS
 from rentlab.condos.fringe import require_panel
-from rentlab.condos.market import Market
+from rentlab.condos.market import Market, require
 from rentlab.condos.moments import ExogenousMoments, PaperMoments, Predictions
 from rentlab.condos.panel import FirmPanel
 from rentlab.errors import ConvergenceError, InputError
@@ -67,6 +67,7 @@ def estimate(
     ρ is kept below 0.999, and high enough that the shock decays at most tenfold in the sample.
     """
     require_panel(panel)
+    require("market", market, Market)
     checks.choice("moments", moments, ["exogenous", "paper"])
     terminal, (_, years, firms) = _by_city(terminal_cost, panel.cities), panel.output.shape
     needed = 4 + max(market.lifespan, 2 * (moments == "paper"))

@@ -14,6 +14,12 @@ from rentlab.errors import InputError, NoSolutionError
 LONGEST_LIFESPAN = 5  # each further year multiplies the nodes by four
 
 
+def require(name: str, value: object, kind: type) -> None:
+    """Catch an argument of the wrong kind, such as a market in place of its equilibrium."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a condos.{kind.__name__}, not {type(value).__name__}.")
+
+
 class State(NamedTuple):
     """What firms know when they plan. Any field may hold an array of states.
 
@@ -121,6 +127,8 @@ class Market:
     def cost(self, output: ArrayLike, cost_shock: ArrayLike) -> Floats:
         """One firm's total cost, equation (1)."""
         q = np.asarray(output, dtype=float)
+        if not (np.isfinite(q).all() and np.isfinite(cost_shock).all()):
+            raise InputError("output and cost_shock must be finite.")
         return (self.unit_cost + np.asarray(cost_shock) + self.cost_curvature * q) * q
 
     def prices(self, built: ArrayLike, stock: ArrayLike) -> Floats:
@@ -129,8 +137,8 @@ class Market:
         ``stock`` is that of the first year. A price needs the ``lifespan`` years that follow it,
         so the answer is that much shorter than ``built``.
         """
-        built, ages = np.asarray(built, dtype=float), range(self.lifespan + 1)
-        stock = np.broadcast_to(stock, (*built.shape[:-1], self.lifespan))
+        built, ages = np.atleast_1d(np.asarray(built, dtype=float)), range(self.lifespan + 1)
+        stock = self._vintages(stock, built.shape[:-1])
         vintages = [built]
         for age in ages[:-1]:
             older = self.survival * vintages[-1][..., :-1]
@@ -148,6 +156,18 @@ class Market:
             rent = (self.quality[age] + np.log(odds)) / self.price_sensitivity
             total += self.discount**age * rent
         return total
+
+    def _vintages(self, stock: ArrayLike, shape: tuple[int, ...]) -> Floats:
+        """``stock`` for each of ``shape`` paths, with the vintages on a last axis."""
+        try:
+            stocks = np.full((*shape, self.lifespan), stock, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"stock must be one number or list {self.lifespan} vintages."
+            ) from None
+        if not (stocks >= 0).all():
+            raise InputError(f"stock must be at least 0, not {stocks.min():g}.")
+        return stocks
 
     def primitives(self, price_taking: bool = False) -> Primitives:
         """The numbers that the kernels need."""

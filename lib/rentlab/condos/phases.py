@@ -11,7 +11,7 @@ import pandas as pd
 
 from rentlab import checks, tables
 from rentlab.arrays import Floats, Ints
-from rentlab.condos.market import Market
+from rentlab.condos.market import Market, require
 from rentlab.condos.resale import impute
 from rentlab.errors import InputError
 from rentlab.estimation import bootstrap, gmm
@@ -83,6 +83,7 @@ def estimate_demand(
         instruments: Columns that move capital costs but do not enter utility.
         selection: Columns that affect whether a phase is listed for resale, but not its price.
     """
+    require("market", market, Market)
     groups = [
         [g] if isinstance(g, str) else list(g) for g in (characteristics, instruments, selection)
     ]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from rentlab import checks
 from rentlab.condos.equilibrium import solve
-from rentlab.condos.market import Market, State
+from rentlab.condos.market import Market, State, require
 from rentlab.condos.moments import MARGIN, backcast
 from rentlab.condos.panel import FirmPanel
 from rentlab.condos.simulation import exogenous, follow
@@ -38,6 +38,8 @@ def simulate_panel(
 
     Cost shocks are drawn backwards from ``terminal_cost``, as the estimator assumes.
     """
+    require("market", market, Market)
+    require("start", start, State)
     shape = checks.count("cities", cities), checks.count("years", years), market.firms + 2
     draws = _generator(seed).standard_normal(shape)
     fringe = exogenous(market, checks.number("fringe", start.fringe), 0.0, draws)[0]
@@ -51,7 +53,7 @@ def simulate_panel(
         cost_shock=(min(shocks.min(), 0) - room, max(shocks.max(), 0) + room),
         stock=float(np.max(checks.array("stock", np.ravel(start.stock)))),
     )
-    stocks = np.full((shape[0], market.lifespan), start.stock, dtype=float)
+    stocks = market._vintages(start.stock, shape[:1])
     errors = np.sqrt(market.error_variance) * draws[..., 2:]
     output = follow(equilibrium, stocks, fringe, shocks, errors).by_firm
     names = tuple(f"city {k + 1}" for k in range(shape[0])) if cities > 1 else ("",)
@@ -70,6 +72,7 @@ def simulate_phases(
     Unless ``all_listed``, about 27% have a resale price at each age: more often after good news,
     and with more ``brokers`` nearby. Those prices are only roughly log-linear, as (27) assumes.
     """
+    require("market", market, Market)
     rng, count = _generator(seed), checks.count("phases", phases, at_least=7)
     cohort = np.arange(count) % 7
     size, height, distance, brokers, scale, land = rng.standard_normal((6, count)).clip(-3, 3)

@@ -10,7 +10,7 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, PRICE
 from rentlab.condos.equilibrium import Equilibrium
-from rentlab.condos.market import Market, State
+from rentlab.condos.market import Market, State, require
 from rentlab.errors import InputError
 from rentlab.results import Result
 
@@ -60,6 +60,7 @@ def simulate(
     ``fringe`` or ``cost_shock`` imposes a history, by year or by path and year, in place of the
     drawn one. Firms do not foresee it. A path that leaves the equilibrium's box raises.
     """
+    require("equilibrium", equilibrium, Equilibrium)
     market = equilibrium.market
     shape = checks.count("paths", paths), checks.count("years", years)
     first = equilibrium._states(start)
