@@ -4,18 +4,12 @@ Each kernel takes many points at once. Its innermost loop runs over them, and so
 """
 
 import numpy as np
-from numpy.polynomial.hermite_e import hermegauss
 
 from rentlab.arrays import Floats
 from rentlab.numerics import kernel
+from rentlab.numerics.quadrature import normal_rule
 
 FUSED = {"contract", "arcp"}  # lets the compiler fuse products with sums, and reuse reciprocals
-
-
-def normal_rule(size: int) -> tuple[Floats, Floats]:
-    """Points and weights that integrate polynomials below degree 2 * size against N(0, 1)."""
-    points, weights = hermegauss(size)
-    return points, weights / weights.sum()
 
 
 SHOCKS, SHOCK_WEIGHTS = normal_rule(7)  # for the fringe and for costs

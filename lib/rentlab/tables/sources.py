@@ -1,7 +1,6 @@
 """Opening a local file, whose format is told by its content and not by its name."""
 
 import datetime
-import importlib
 import re
 import warnings
 import zipfile
@@ -13,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from rentlab import checks
+from rentlab import checks, extras
 from rentlab.errors import InputError
 from rentlab.tables.delimited import read_delimited
 from rentlab.tables.layout import Grid, Request, Row, filled, gather, head_of, matches
@@ -83,19 +82,12 @@ def _guarded(
         raise InputError(f"{path.name} cannot be read as {kind} ({error}). {_FORMATS}") from error
 
 
-def _library(name: str) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise ImportError(f"This file needs {name}: install rentlab's `files` extra.") from None
-
-
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="row"))
 
 
 def _parquet(path: Path, request: Request) -> Grid:
-    with _library("pyarrow.parquet").ParquetFile(path) as file:
+    with extras.load("pyarrow.parquet", "files").ParquetFile(path) as file:
         header = [name for name in file.schema_arrow.names if not name.startswith("__index_level")]
         kept = request.keeps(header)
         groups = (file.metadata.row_group(i) for i in range(file.num_row_groups))
@@ -129,7 +121,7 @@ def _workbook(path: Path, request: Request) -> Grid:
         _within_limit(sum(p.file_size for p in archive.infolist()), "Unpacked, it takes", request)
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not read
-        book = _library("openpyxl").load_workbook(file, read_only=True, data_only=True)
+        book = extras.load("openpyxl", "files").load_workbook(file, read_only=True, data_only=True)
         with closing(book):
             sheets = {sheet.title: sheet for sheet in book.worksheets}
             title = _only_sheet(sheets, request) if request.sheet is None else request.sheet
