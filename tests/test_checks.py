@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from rentlab import InputError, checks
+from rentlab.assignment import Term
 
 
 @pytest.mark.parametrize("value", [True, "1", None, np.nan, np.inf, 1j])
@@ -31,6 +32,21 @@ def test_count_takes_whole_numbers_exactly():
 def test_choice_lists_the_options():
     with pytest.raises(InputError, match="shocks must be one of 'logit', 'normal', not 'probit'"):
         checks.choice("shocks", "probit", ["logit", "normal"])
+
+
+def test_instance_names_the_model_and_the_class():
+    checks.instance("money", Term(1.0), Term)
+    with pytest.raises(InputError, match=r"^money must be an assignment\.Term, not int\. Wrap it"):
+        checks.instance("money", 1, Term, "Wrap it.")
+
+
+def test_generator_takes_a_whole_number_or_a_generator():
+    rng = np.random.default_rng(3)
+    assert checks.generator(rng) is rng
+    assert checks.generator(3).random() == rng.random()
+    for bad in (None, -1, 0.5):
+        with pytest.raises(InputError, match="seed must be"):
+            checks.generator(bad)
 
 
 def test_array_gives_the_one_layout_that_kernels_take():

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from rentlab.arrays import Floats
 from rentlab.errors import InputError
 
+Seed = int | np.random.Generator
+
 
 def number(
     name: str,
@@ -47,6 +49,22 @@ def choice(name: str, value: Any, options: Collection[Any]) -> None:
     """Require ``value`` to be one of ``options``."""
     if value not in list(options):
         raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+
+
+def instance(name: str, value: object, kind: type, advice: str = "") -> None:
+    """Require one of the library's classes: an equilibrium, say, and not its market."""
+    if not isinstance(value, kind):
+        wanted = f"{kind.__module__.split('.')[1]}.{kind.__name__}"  # models share class names
+        article = "an" if wanted[0] in "aeiou" else "a"
+        problem = f"{name} must be {article} {wanted}, not {type(value).__name__}."
+        raise InputError(f"{problem} {advice}".strip())
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """Return random numbers for ``seed``: a whole number, or a generator to draw on."""
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(count("seed", seed, at_least=0))
 
 
 def array(name: str, values: ArrayLike, *, ndim: int = 1) -> Floats:

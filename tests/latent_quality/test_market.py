@@ -124,7 +124,7 @@ def test_failures_are_raised(economy):
         lq.equilibrium(quality, stock, people, 200, elasticity=1)
     with pytest.raises(InputError, match="stock is not positive in row 0"):
         lq.equilibrium(quality, np.r_[0, stock[1:]], people, 200)
-    with pytest.raises(InputError, match="must be a Population"):
+    with pytest.raises(InputError, match=r"must be a latent_quality\.Population"):
         lq.equilibrium(quality, stock, people.tastes, 200)
     with pytest.raises(InputError, match="must be a pair"):
         lq.equilibrium(quality, stock, people, 200, rent_to_value=quality)

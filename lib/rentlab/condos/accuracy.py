@@ -9,7 +9,7 @@ from rentlab.arrays import Floats
 from rentlab.condos.chebyshev import ERROR_WEIGHTS, ERRORS, SHOCK_WEIGHTS, SHOCKS
 from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, VALUE
 from rentlab.condos.equilibrium import Equilibrium
-from rentlab.condos.market import State, require
+from rentlab.condos.market import State
 from rentlab.condos.simulation import aged, exogenous, follow, state_of
 from rentlab.errors import InputError
 
@@ -21,7 +21,7 @@ def residuals(equilibrium: Equilibrium, state: State) -> pd.DataFrame:
     in the price (9) and the first-order condition are fractions of the price. That of the Bellman
     equation (17) is a fraction of the mean absolute value of a firm over the states given.
     """
-    require("equilibrium", equilibrium, Equilibrium)
+    checks.instance("equilibrium", equilibrium, Equilibrium)
     m, domain = equilibrium._primitives, equilibrium.domain
     states = equilibrium._states(state).reshape(-1, equilibrium.market.lifespan + 2)
     stocks, x, c = states[:, :-2], states[:, -2], states[:, -1]
@@ -73,7 +73,7 @@ def deviation_gains(
     profits, so the value function and the price's derivative play no part. All plans meet the
     same shocks, in ``paths`` pairs of opposite sign.
     """
-    require("equilibrium", equilibrium, Equilibrium)
+    checks.instance("equilibrium", equilibrium, Equilibrium)
     market, first = equilibrium.market, equilibrium._states(state)
     if first.ndim > 1:
         raise InputError("state must be a single state.")
@@ -82,7 +82,7 @@ def deviation_gains(
     too_many = outputs > equilibrium.domain["stock"][1]
     checks.rows(too_many, "outputs leaves the box", advice="Solve again with a larger stock=.")
     shape = checks.count("paths", paths), years + market.lifespan, market.firms + 2
-    draws = np.random.default_rng(checks.count("seed", seed, at_least=0)).standard_normal(shape)
+    draws = checks.generator(seed).standard_normal(shape)
     draws = np.concatenate([draws, -draws])
     fringe, shock = exogenous(market, first[-2], first[-1], draws)
     stocks, planned = np.tile(first[:-2], (len(draws), 1)), float(equilibrium.output(state))

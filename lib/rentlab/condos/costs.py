@@ -11,7 +11,7 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.chebyshev import ERRORS
 from rentlab.condos.fringe import require_panel
-from rentlab.condos.market import Market, require
+from rentlab.condos.market import Market
 from rentlab.condos.moments import ExogenousMoments, PaperMoments, Predictions
 from rentlab.condos.panel import FirmPanel
 from rentlab.errors import ConvergenceError, InputError
@@ -32,7 +32,7 @@ class CostFit(Result):
     observations: int  # firm-years
     solves: int  # of the equilibrium
     on_bounds: tuple[str, ...]
-    _notes: tuple[str, ...]
+    _remarks: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"estimate": self.estimates, "standard error": self.standard_errors})
@@ -43,7 +43,7 @@ class CostFit(Result):
             f"{self.objective:.2f}. Standard errors take demand, the fringe and the last cost "
             "shock as known.",
             *(f"{name} is on a bound, so its standard error misleads." for name in self.on_bounds),
-            *self._notes,
+            *self._remarks,
         ]
 
 
@@ -67,7 +67,7 @@ def estimate(
     ρ is kept below 0.999, and high enough that the shock decays at most tenfold in the sample.
     """
     require_panel(panel)
-    require("market", market, Market)
+    checks.instance("market", market, Market)
     checks.choice("moments", moments, ["exogenous", "paper"])
     terminal, (_, years, firms) = _by_city(terminal_cost, panel.cities), panel.output.shape
     needed = 4 + max(market.lifespan, 2 * (moments == "paper"))

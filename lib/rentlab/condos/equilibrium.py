@@ -13,7 +13,7 @@ from rentlab.condos import collocation
 from rentlab.condos.chebyshev import ERRORS
 from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, VALUE
 from rentlab.condos.grid import Grid, most_built
-from rentlab.condos.market import Market, Primitives, State, require
+from rentlab.condos.market import Market, Primitives, State
 from rentlab.errors import ConvergenceError, InputError
 from rentlab.results import Result
 
@@ -59,7 +59,7 @@ class Equilibrium(Result):
 
     def elasticities(self, state: State) -> pd.Series:
         """The elasticity of output to each part of one state; all vintages move together."""
-        require("state", state, State)
+        checks.instance("state", state, State)
         output = self.output(state)
         if output.ndim or output == 0:
             raise InputError("Elasticities need a single state, at which firms build something.")
@@ -143,7 +143,7 @@ def solve(
         nodes: How many for each stock, for the fringe and for the cost shock.
         start: An equilibrium of a similar market, with the same lifespan and nodes.
     """
-    require("market", market, Market)
+    checks.instance("market", market, Market)
     checks.choice("price_taking", price_taking, [True, False])
     m = market.primitives(price_taking)
     g = _grid(market, m, fringe, cost_shock, checks.number("stock", stock, at_least=0), nodes)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from rentlab import checks
 from rentlab.condos.market import Market
 from rentlab.condos.panel import FirmPanel
 from rentlab.errors import InputError
@@ -19,7 +20,7 @@ class FringeFit(Result):
     estimates: pd.Series
     standard_errors: pd.Series
     observations: int
-    _notes: tuple[str, ...]
+    _remarks: tuple[str, ...]
 
     def applied_to(self, market: Market) -> Market:
         """The market with this fringe. An explosive estimate raises."""
@@ -30,7 +31,7 @@ class FringeFit(Result):
 
     def notes(self) -> list[str]:
         explosive = [] if "steady state" in self.estimates else ["The estimate is explosive."]
-        return [f"{self.observations:,} observations.", *explosive, *self._notes]
+        return [f"{self.observations:,} observations.", *explosive, *self._remarks]
 
 
 def estimate_fringe(panel: FirmPanel) -> FringeFit:
@@ -60,5 +61,4 @@ def estimate_fringe(panel: FirmPanel) -> FringeFit:
 
 def require_panel(panel: object) -> None:
     """Point a user who passes a raw table to the reader."""
-    if not isinstance(panel, FirmPanel):
-        raise InputError("panel must be a FirmPanel. Make one with FirmPanel.from_table(data).")
+    checks.instance("panel", panel, FirmPanel, "Make one with FirmPanel.from_table(data).")

@@ -14,12 +14,6 @@ from rentlab.errors import InputError, NoSolutionError
 LONGEST_LIFESPAN = 5  # each further year multiplies the nodes by four
 
 
-def require(name: str, value: object, kind: type) -> None:
-    """Catch an argument of the wrong kind, such as a market in place of its equilibrium."""
-    if not isinstance(value, kind):
-        raise InputError(f"{name} must be a condos.{kind.__name__}, not {type(value).__name__}.")
-
-
 class State(NamedTuple):
     """What firms know when they plan. Any field may hold an array of states.
 

@@ -8,7 +8,7 @@ import pandas as pd
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.equilibrium import solve
-from rentlab.condos.market import Market, State, require
+from rentlab.condos.market import Market, State
 from rentlab.condos.simulation import simulate
 from rentlab.errors import InputError
 from rentlab.numerics.fixed_point import fixed_point
@@ -44,8 +44,8 @@ def commitment(market: Market, start: State, *, years: int = 400) -> Commitment:
     Firms commit for ``years`` years and then build as in the Markov path, so that the two
     present values differ only through the promise.
     """
-    require("market", market, Market)
-    require("start", start, State)
+    checks.instance("market", market, Market)
+    checks.instance("start", start, State)
     m = market.changed(cost_variance=0, fringe_variance=0, error_variance=0)
     years, ages = checks.count("years", years), np.arange(m.lifespan + 1)
     x, c = checks.number("fringe", start.fringe), checks.number("cost_shock", start.cost_shock)

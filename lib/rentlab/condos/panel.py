@@ -25,7 +25,7 @@ class FirmPanel(Result):
     first_year: int
     cities: tuple[str, ...]
     leaders: tuple[tuple[str, ...], ...]  # the oligopolists' names in each city
-    _notes: tuple[str, ...] = ()
+    _remarks: tuple[str, ...] = ()
 
     @classmethod
     def from_table(
@@ -81,7 +81,7 @@ class FirmPanel(Result):
         checks.number("year", checks.count("year", year, at_least=self.first_year), at_most=last)
         kept = slice(int(year) - self.first_year, None)
         parts = self.output[:, kept], self.fringe[:, kept]
-        return type(self)(*parts, int(year), self.cities, self.leaders, self._notes)
+        return type(self)(*parts, int(year), self.cities, self.leaders, self._remarks)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each city, year and oligopolist, and one more for the fringe."""
@@ -98,7 +98,7 @@ class FirmPanel(Result):
         ).drop(columns=[] if any(self.cities) else "city")
 
     def notes(self) -> list[str]:
-        return list(self._notes)
+        return list(self._remarks)
 
 
 def _leaders(totals: pd.Series, leaders: int | Sequence[str], place: str) -> list[str]:

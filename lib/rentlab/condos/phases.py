@@ -11,7 +11,7 @@ import pandas as pd
 
 from rentlab import checks, tables
 from rentlab.arrays import Floats, Ints
-from rentlab.condos.market import Market, require
+from rentlab.condos.market import Market
 from rentlab.condos.resale import impute
 from rentlab.errors import InputError
 from rentlab.estimation import bootstrap, gmm
@@ -34,7 +34,7 @@ class DemandFit(Result):
     least_squares: pd.Series  # those coefficients without instruments
     first_stage_f: float
     observations: int
-    _notes: tuple[str, ...]
+    _remarks: tuple[str, ...]
 
     def applied_to(self, market: Market) -> Market:
         """The market with this demand, and so with a lifespan of one."""
@@ -47,7 +47,7 @@ class DemandFit(Result):
 
     def notes(self) -> list[str]:
         size = f"{self.observations:,} observations; first-stage F is {self.first_stage_f:.0f}."
-        return [size, *self._notes]
+        return [size, *self._remarks]
 
 
 class _Phases(NamedTuple):
@@ -83,7 +83,7 @@ def estimate_demand(
         instruments: Columns that move capital costs but do not enter utility.
         selection: Columns that affect whether a phase is listed for resale, but not its price.
     """
-    require("market", market, Market)
+    checks.instance("market", market, Market)
     groups = [
         [g] if isinstance(g, str) else list(g) for g in (characteristics, instruments, selection)
     ]

@@ -5,23 +5,15 @@ import pandas as pd
 
 from rentlab import checks
 from rentlab.condos.equilibrium import solve
-from rentlab.condos.market import Market, State, require
+from rentlab.condos.market import Market, State
 from rentlab.condos.moments import MARGIN, backcast
 from rentlab.condos.panel import FirmPanel
 from rentlab.condos.simulation import exogenous, follow
 from rentlab.errors import NoSolutionError
 
-Seed = int | np.random.Generator
-
 #: The truth behind :func:`simulate_phases`: the coefficient on log size (Table 5), and the
 #: deviation of a year's surprise in log value with its correlation with listing (Table 10).
 SIZE_TASTE, SURPRISE, SELECTION = 2.7389, 0.128, 0.377
-
-
-def _generator(seed: Seed) -> np.random.Generator:
-    if isinstance(seed, np.random.Generator):
-        return seed
-    return np.random.default_rng(checks.count("seed", seed, at_least=0))
 
 
 def simulate_panel(
@@ -32,16 +24,16 @@ def simulate_panel(
     years: int = 9,
     cities: int = 1,
     first_year: int = 1992,
-    seed: Seed,
+    seed: checks.Seed,
 ) -> FirmPanel:
     """Independent cities that play the equilibrium from the stock and fringe of ``start``.
 
     Cost shocks are drawn backwards from ``terminal_cost``, as the estimator assumes.
     """
-    require("market", market, Market)
-    require("start", start, State)
+    checks.instance("market", market, Market)
+    checks.instance("start", start, State)
     shape = checks.count("cities", cities), checks.count("years", years), market.firms + 2
-    draws = _generator(seed).standard_normal(shape)
+    draws = checks.generator(seed).standard_normal(shape)
     fringe = exogenous(market, checks.number("fringe", start.fringe), 0.0, draws)[0]
     terminal = np.full(shape[0], checks.number("terminal_cost", terminal_cost))
     mean, loadings = backcast(market, terminal, shape[1])
@@ -63,7 +55,7 @@ def simulate_panel(
 
 
 def simulate_phases(
-    market: Market, phases: int = 5522, *, all_listed: bool = False, seed: Seed
+    market: Market, phases: int = 5522, *, all_listed: bool = False, seed: checks.Seed
 ) -> pd.DataFrame:
     """Sales phases over seven years, priced so that (20) holds at ages 0 and 1.
 
@@ -72,8 +64,8 @@ def simulate_phases(
     Unless ``all_listed``, about 27% have a resale price at each age: more often after good news,
     and with more ``brokers`` nearby. Those prices are only roughly log-linear, as (27) assumes.
     """
-    require("market", market, Market)
-    rng, count = _generator(seed), checks.count("phases", phases, at_least=7)
+    checks.instance("market", market, Market)
+    rng, count = checks.generator(seed), checks.count("phases", phases, at_least=7)
     cohort = np.arange(count) % 7
     size, height, distance, brokers, scale, land = rng.standard_normal((6, count)).clip(-3, 3)
     units = np.ceil(np.exp(3.0 - 0.35 * height + 0.3 * distance + 0.5 * scale)) / 1000

@@ -10,7 +10,7 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.collocation import MEAN_PRICE, OUTPUT, PRICE
 from rentlab.condos.equilibrium import Equilibrium
-from rentlab.condos.market import Market, State, require
+from rentlab.condos.market import Market, State
 from rentlab.errors import InputError
 from rentlab.results import Result
 
@@ -60,7 +60,7 @@ def simulate(
     ``fringe`` or ``cost_shock`` imposes a history, by year or by path and year, in place of the
     drawn one. Firms do not foresee it. A path that leaves the equilibrium's box raises.
     """
-    require("equilibrium", equilibrium, Equilibrium)
+    checks.instance("equilibrium", equilibrium, Equilibrium)
     market = equilibrium.market
     shape = checks.count("paths", paths), checks.count("years", years)
     first = equilibrium._states(start)
@@ -68,7 +68,7 @@ def simulate(
         raise InputError("start must be a single state.")
     draws = np.zeros((*shape, market.firms + 2))
     if seed is not None:
-        np.random.default_rng(checks.count("seed", seed, at_least=0)).standard_normal(out=draws)
+        checks.generator(seed).standard_normal(out=draws)
     drawn_fringe, drawn_shock = exogenous(market, first[-2], first[-1], draws)
     return follow(
         equilibrium,

@@ -47,7 +47,7 @@ def estimate(
     types, bins = checks.count("types", types), checks.count("bins", bins, at_least=5)
     tolerance = checks.number("tolerance", tolerance, above=1e-15)
     max_iterations = checks.count("max_iterations", max_iterations)
-    rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    rng = checks.generator(seed)
     if isinstance(data, Moments) and columns:
         raise InputError("columns names the columns of a table, but data is already moments.")
     moments = (

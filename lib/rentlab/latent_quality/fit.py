@@ -52,7 +52,7 @@ class Fit(Result):
     rents: pd.DataFrame
     populations: dict[tuple[str, int], Population]
     searches: Searches
-    remarks: tuple[str, ...]
+    _remarks: tuple[str, ...]
 
     def market(self, city: str, year: int) -> Equilibrium:
         """The equilibrium at the estimated stock and lowest rent, to experiment with."""
@@ -74,7 +74,7 @@ class Fit(Result):
         ]
         if self.on_bounds:
             notes.append(f"At a bound of the search: {'; '.join(self.on_bounds)}.")
-        return [*notes, *self.remarks]
+        return [*notes, *self._remarks]
 
 
 def assess(problem: Problem, point: Floats, searches: Searches) -> Fit:
@@ -116,7 +116,7 @@ def assess(problem: Problem, point: Floats, searches: Searches) -> Fit:
         _by_bin(problem, out).assign(**{"standard error": premium_errors}),
         {m: Population(tastes, s[:, None] * out.mix, np.exp(y)) for m, s, y in by_market},
         searches,
-        (*problem.moments.remarks, *_cautions(problem)),
+        (*problem.moments._remarks, *_cautions(problem)),
     )
 
 

@@ -75,8 +75,7 @@ class Equilibrium(Result):
 
         The household has the same income in both markets, and must afford both lowest rents.
         """
-        if not isinstance(before, Equilibrium):
-            raise InputError(f"before must be an Equilibrium, not {type(before).__name__}.")
+        checks.instance("before", before, Equilibrium)
         y = checks.array("incomes", np.ravel(incomes))
         checks.rows(y <= max(self.rents[0], before.rents[0]), "incomes is below the lowest rent")
         gains = []
@@ -121,8 +120,7 @@ def equilibrium(
         rent_to_value: Some rents and this period's values at them, joined by straight lines in
             logs. By default value is proportional to rent.
     """
-    if not isinstance(population, Population):
-        raise InputError(f"population must be a Population, not {type(population).__name__}.")
+    checks.instance("population", population, Population)
     h, shares = rising("quality", quality), checks.array("stock", stock)
     checks.same_length(quality=h, stock=shares)
     checks.rows(shares <= 0, "stock is not positive", advice="Leave out empty bins.")

@@ -37,7 +37,7 @@ class Moments(Result):
 
     values: pd.Series
     replicates: pd.DataFrame
-    remarks: tuple[str, ...] = ()
+    _remarks: tuple[str, ...] = ()
 
     @property
     def markets(self) -> list[tuple[str, int]]:
@@ -57,7 +57,7 @@ class Moments(Result):
         return pd.DataFrame({"value": self.values, "variance": self.replicates.var(axis=1)})
 
     def notes(self) -> list[str]:
-        return list(self.remarks)
+        return list(self._remarks)
 
 
 def summarise(
@@ -81,7 +81,7 @@ def summarise(
     """
     checks.choice("matching", matching, MATCHES)
     checks.count("replications", replications, at_least=2)
-    streams = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    streams = checks.generator(seed)
     table = _households(data, columns)
     frame = pd.DataFrame({"city": "city", "year": 1, "group": ALL, "weight": 1.0, **table.frame})
     groups, draws = sorted(frame["group"].unique()), []

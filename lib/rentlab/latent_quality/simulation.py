@@ -63,7 +63,7 @@ class SimulatedCity:
 
         Each compares its utility in every home. The richer it is, the likelier it is to own.
         """
-        rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
+        rng = checks.generator(seed)
         size, masses, years = checks.count("households", households), np.array(self.masses), []
         enjoyment = np.array([np.exp(t.alpha * t.utility(_QUALITY)) for t in self.tastes])
         for year, market in self.markets.items():

@@ -95,8 +95,7 @@ class Landlord:
 
 def check_problem(landlord: Landlord, controlled: bool) -> None:
     """Check the two arguments that every solver takes."""
-    if not isinstance(landlord, Landlord):
-        raise InputError(f"landlord must be a Landlord, not {landlord!r}.")
+    checks.instance("landlord", landlord, Landlord)
     checks.choice("controlled", controlled, [False, True])
     if controlled:  # the search over a building's life takes time and memory in proportion to 1/rL
         checks.number("interest × tenancy", landlord.interest * landlord.tenancy, at_least=1e-5)
