@@ -17,7 +17,8 @@ def test_known_parameters_are_recovered_from_exact_rents():
     start = CURVED.changed({"minutes.power": 1, "money.power": 0.9, "size.weight": 1})
     free = {"lowest_rent": (30, 70), "minutes.power": (0.1, 2), "money.power": (0.1, 1)}
     fit = assignment.estimate(exact, start, free)
-    assert fit.estimates == pytest.approx({n: CURVED.parameters()[n] for n in fit.estimates}, 1e-4)
+    truth = {name: CURVED.parameters()[name] for name in fit.estimates.index}
+    assert fit.estimates.to_dict() == pytest.approx(truth, 1e-4)
 
 
 def test_the_optimum_is_the_one_that_differential_evolution_finds():
@@ -56,7 +57,7 @@ def test_the_grid_handles_many_categories_a_third_attribute_and_unsorted_weights
 def test_attributes_that_the_economy_ignores_may_be_collinear():
     extra = replace(TOKYO, attributes=TOKYO.attributes.assign(year=2005))
     fits = [assignment.estimate(listings, Economy(), starts=1) for listings in (extra, TOKYO)]
-    assert fits[0].estimates == fits[1].estimates
+    assert fits[0].estimates.equals(fits[1].estimates)
 
 
 def test_summaries_give_what_the_listings_themselves_give():
@@ -137,6 +138,9 @@ def test_errors_name_the_cause():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
+        (lambda: assignment.estimate(TOKYO.to_frame(), Economy()), "Listings.from_table"),
+        (lambda: assignment.estimate(TOKYO, TOKYO), "economy must be an assignment.Economy"),
+        (lambda: assignment.discrepancy_test(TOKYO, TOKYO.means, seed=-1), "seed must be"),
         (lambda: Economy(money=0.5), "money must be a Term"),
         (lambda: Economy({"size": 4}), r"tastes\['size'\] must be a Term"),
         (lambda: Economy({"minutes": Term(1, 0.5, 60, -1)}).quality(TOKYO), "minutes.*rows 6, 8"),

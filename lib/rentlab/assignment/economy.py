@@ -10,7 +10,7 @@ from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment.equilibrium import Equilibrium, equilibrium
 from rentlab.assignment.ladder import let_all
-from rentlab.assignment.listings import Listings
+from rentlab.assignment.listings import Listings, require_listings
 from rentlab.assignment.utility import ROOT_MONEY, Term, money_shape
 from rentlab.errors import InputError
 from rentlab.numerics import kernel
@@ -71,17 +71,18 @@ class Economy:
         money = terms.pop("money")
         return replace(self, tastes=terms, money=money, **{name: values[name] for name in MARKET})
 
-    def attributes(self, listings: Listings) -> Floats:
+    def _attributes(self, listings: Listings) -> Floats:
         """Categories by attributes, with each taste's sign applied."""
+        require_listings(listings)
         names, table = listings.attributes.columns.tolist(), listings.attributes.to_numpy(float)
         for name in self.tastes:
             checks.choice("an attribute in tastes", name, names)
         return np.column_stack([t.sign * table[:, names.index(n)] for n, t in self.tastes.items()])
 
-    def quality_per_weight(self, listings: Listings) -> dict[str, Floats]:
+    def _quality_per_weight(self, listings: Listings) -> dict[str, Floats]:
         """What each attribute adds to the quality of each category, at a weight of one."""
         parts = {}
-        for (name, term), x in zip(self.tastes.items(), self.attributes(listings).T, strict=True):
+        for (name, term), x in zip(self.tastes.items(), self._attributes(listings).T, strict=True):
             if term.power != 1:
                 problem = f"The term for {name} takes a power of a negative number"
                 checks.rows(term.shift + x < 0, problem, advice="Raise its shift.")
@@ -90,10 +91,10 @@ class Economy:
 
     def quality(self, listings: Listings) -> Floats:
         """The utility h of each category."""
-        parts = self.quality_per_weight(listings)
+        parts = self._quality_per_weight(listings)
         return np.sum([self.tastes[name].weight * part for name, part in parts.items()], axis=0)
 
-    def spread(self, households: int) -> Floats:
+    def _spread(self, households: int) -> Floats:
         """Where each household stands between the lowest income (0) and the highest (1)."""
         sample = np.sort(np.asarray(self.income_shape, dtype=float))
         placed = np.interp(np.linspace(1, 0, households), np.linspace(0, 1, len(sample)), sample)
@@ -102,7 +103,7 @@ class Economy:
     def incomes(self, households: int) -> Floats:
         """Incomes, richest first."""
         width = self.highest_income - self.lowest_income
-        return self.lowest_income + width * self.spread(households)
+        return self.lowest_income + width * self._spread(households)
 
     def equilibrium(self, listings: Listings, *, minimal: bool = False) -> Equilibrium:
         """The equilibrium in which every listed unit is let."""

@@ -36,9 +36,10 @@ class Equilibrium(Result):
 
     def gains_over(self, before: "Equilibrium") -> Floats:
         """The money each household could give up and still be as well off as ``before``."""
+        checks.instance("before", before, Equilibrium)
         if self.money != before.money or len(self.incomes) != len(before.incomes):
             raise InputError("Gains compare the same households, with one utility of money.")
-        weight, power, shift = self.money.as_money()
+        weight, power, shift = self.money._as_money()
         needed = (before.utility - self.quality[self.category]) / weight
         enough = np.maximum(np.maximum(needed, 0) ** (1 / power) - shift, 0)
         return self.incomes - self.rents[self.category] - enough

@@ -11,7 +11,7 @@ from scipy.stats import qmc
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.assignment.economy import Economy, rents_at
-from rentlab.assignment.listings import Listings
+from rentlab.assignment.listings import Listings, require_listings
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
 from rentlab.estimation import multistart
 from rentlab.results import Result
@@ -26,18 +26,19 @@ class Fit(Result):
     economy: Economy
     rents: Floats
     discrepancy: float
-    estimates: dict[str, float]
-    remarks: list[str]
+    estimates: pd.Series
+    _remarks: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.Series(self.estimates, name="estimate").to_frame()
+        return self.estimates.to_frame("estimate")
 
     def notes(self) -> list[str]:
-        return [f"Discrepancy η = {self.discrepancy:.4f}.", *self.remarks]
+        return [f"Discrepancy η = {self.discrepancy:.4f}.", *self._remarks]
 
 
 def regress(listings: Listings) -> pd.Series:
     """Least squares of listed rents on a constant and the attributes, (6.5)."""
+    require_listings(listings)
     design = np.column_stack([np.ones(len(listings.means)), listings.attributes])
     root = np.sqrt(listings.units)
     solution, _, rank, _ = np.linalg.lstsq(design * root[:, None], listings.means * root)
@@ -64,6 +65,8 @@ def estimate(
     ``economy``. The search scores 2,048 quasi-random points, then runs least squares from
     the best ``starts - 1`` of them and from ``economy`` itself.
     """
+    require_listings(listings)
+    checks.instance("economy", economy, Economy)
     problem = _Problem(listings, economy, free or {})
     tolerance = checks.number("tolerance", tolerance, at_least=1e-15)
     max_iterations = checks.count("max_iterations", max_iterations)
@@ -73,6 +76,7 @@ def estimate(
         run = least_squares(problem.residuals, start, problem.jacobian, problem.box, **limits)
         return OptimizeResult(x=run.x, fun=2 * run.cost, settled=run.success, slope=run.optimality)
 
+    seed = checks.count("seed", seed, at_least=0)
     points = problem.starts(checks.count("starts", starts), seed)
     searches = multistart(search, points, workers=workers)
     best = searches.best
@@ -85,7 +89,7 @@ def estimate(
     if held := [n for n, x in zip(problem.free, best.x, strict=False) if min(x, 1 - x) < 1e-4]:
         remarks.insert(0, f"At a bound: {', '.join(held)}.")
     estimates = {n: values[n] for n in [*(f"{a}.weight" for a in economy.tastes), *problem.free]}
-    return Fit(fitted, rents, listings.discrepancy(rents), estimates, remarks)
+    return Fit(fitted, rents, listings.discrepancy(rents), pd.Series(estimates), tuple(remarks))
 
 
 class _Problem:
@@ -110,8 +114,8 @@ class _Problem:
         self.columns = [names.index(name) for name in free]
         self.low, self.high = np.array([*free.values()], dtype=float).reshape(-1, 2).T
         self.given = np.array([*economy.parameters().values()], dtype=float)
-        self.attributes = economy.attributes(listings)
-        self.spread = economy.spread(listings.units.sum())
+        self.attributes = economy._attributes(listings)
+        self.spread = economy._spread(listings.units.sum())
         used = replace(listings, attributes=listings.attributes[list(economy.tastes)])
         regress(used)  # rejects collinear attributes
         checks.number("the range of the mean rents", np.ptp(listings.means), above=0)

@@ -10,7 +10,7 @@ from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment.economy import Economy
 from rentlab.assignment.ladder import equivalent_money, rerank
-from rentlab.assignment.listings import Listings
+from rentlab.assignment.listings import Listings, require_listings
 from rentlab.errors import InputError
 from rentlab.numerics import kernel
 
@@ -22,15 +22,17 @@ def discrepancy_grid(
 
     Rows follow the first key of ``weights``. η is infinite where there is no equilibrium.
     """
+    require_listings(listings)
+    checks.instance("economy", economy, Economy)
     if not isinstance(weights, Mapping) or len(weights) != 2:
         raise InputError("weights must map two attributes to the weights to try for each.")
     for name in weights:
         checks.choice("a key of weights", name, economy.tastes)
     first, second = (checks.array(f"weights[{n!r}]", values) for n, values in weights.items())
-    per_weight = economy.quality_per_weight(listings)
+    per_weight = economy._quality_per_weight(listings)
     searched = [per_weight.pop(name) for name in weights]
     rest = sum((economy.tastes[n].weight * h for n, h in per_weight.items()), 0 * listings.means)
-    weight, power, shift = economy.money.as_money()
+    weight, power, shift = economy.money._as_money()
     parts = np.array([rest, *searched]) / weight
     incomes = economy.incomes(listings.units.sum())
     market = (listings.units, listings.means, incomes, float(economy.lowest_rent))

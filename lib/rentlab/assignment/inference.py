@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.assignment.listings import Listings
+from rentlab.assignment.listings import Listings, require_listings
 from rentlab.results import Result
 
 
@@ -41,10 +41,11 @@ def likelihood_ratio_test(
     listings: Listings, rents: ArrayLike, *, draws: int = 100_000, seed: int = 0
 ) -> FitTest:
     """The statistic log ρ of (7.4). Its null distribution is free of the variances."""
+    require_listings(listings)
     n = listings.units
     checks.rows(listings.deviations == 0, "Rents do not vary", listings.attributes.index)
     statistic = n / 2 @ np.log1p(listings.misfit(rents) / (n * listings.deviations**2))
-    t = np.random.default_rng(seed).standard_t(n - 1, (checks.count("draws", draws), len(n)))
+    t = checks.generator(seed).standard_t(n - 1, (checks.count("draws", draws), len(n)))
     return FitTest(float(statistic), np.log1p(t**2 / (n - 1)) @ (n / 2))
 
 
@@ -52,7 +53,8 @@ def discrepancy_test(
     listings: Listings, rents: ArrayLike, *, draws: int = 100_000, seed: int = 0
 ) -> FitTest:
     """A test on η itself. Its null distribution takes the variances from the listings."""
-    rng, n = np.random.default_rng(seed), listings.units
+    require_listings(listings)
+    rng, n = checks.generator(seed), listings.units
     size = (checks.count("draws", draws), len(n))
     variances = listings.deviations**2 * n / np.maximum(n - 1, 1)
     between, within = rng.chisquare(1, size), 2 * rng.gamma((n - 1) / 2, size=size)

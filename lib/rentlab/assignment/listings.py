@@ -24,7 +24,7 @@ class Listings(Result):
     units: Ints
     means: Floats
     deviations: Floats
-    remarks: Sequence[str] = ()
+    _remarks: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.attributes, pd.DataFrame) or not self.attributes.columns.is_unique:
@@ -101,14 +101,19 @@ class Listings(Result):
         means = rng.normal(self.means, self.deviations / np.sqrt(self.units))
         squares = 2 * rng.gamma((self.units - 1) / 2)  # chi-squared, and zero for a lone listing
         deviations = self.deviations * np.sqrt(squares / self.units)
-        return replace(self, means=means, deviations=deviations, remarks=["Simulated."])
+        return replace(self, means=means, deviations=deviations, _remarks=["Simulated."])
 
     def to_frame(self) -> pd.DataFrame:
         rents = {"units": self.units, "mean rent": self.means, "deviation": self.deviations}
         return pd.concat([self.attributes, pd.DataFrame(rents, self.attributes.index)], axis=1)
 
     def notes(self) -> list[str]:
-        return [f"{self.units.sum():,} listings in {len(self.units)} categories.", *self.remarks]
+        return [f"{self.units.sum():,} listings in {len(self.units)} categories.", *self._remarks]
+
+
+def require_listings(listings: object) -> None:
+    """Point a user who passes a raw table to the reader."""
+    checks.instance("listings", listings, Listings, "Make one with Listings.from_table(data, ...).")
 
 
 def tokyo() -> Listings:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.assignment.equilibrium import Equilibrium
+from rentlab.numerics.quadrature import normal_rule
 
 
 def needed_epsilon(
@@ -24,6 +25,7 @@ def needed_epsilon(
     ``aware``, they treat the average as random and take expected utility (3.7); otherwise each
     draws one average and believes it. One that cannot pay stays outside the market (3.6).
     """
+    checks.instance("market", market, Equilibrium)
     deviations = checks.array("deviations", deviations)
     checks.same_length(deviations=deviations, categories=market.rents)
     checks.rows(deviations < 0, "deviations is negative")
@@ -38,11 +40,10 @@ def needed_epsilon(
         return np.where(left >= floor, inside, outside)
 
     if aware:
-        nodes, weights = np.polynomial.hermite_e.hermegauss(32)
         seen = np.zeros((len(incomes), len(errors)))
-        for node, weight in zip(nodes, weights / weights.sum(), strict=True):
+        for node, weight in zip(*normal_rule(32), strict=True):
             seen += weight * utility(node)
     else:
-        seen = utility(np.random.default_rng(seed).normal(size=(len(incomes), len(errors))))
+        seen = utility(checks.generator(seed).normal(size=(len(incomes), len(errors))))
     own = np.take_along_axis(seen, market.category[:, None], axis=1)
     return np.maximum(np.max(seen, axis=1, keepdims=True), outside)[:, 0] - own[:, 0]

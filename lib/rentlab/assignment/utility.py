@@ -36,7 +36,7 @@ class Term:
             checks.rows(base < 0, f"{self} takes a power of a negative number")
         return self.weight * base**self.power
 
-    def as_money(self) -> Shape:
+    def _as_money(self) -> Shape:
         """This term as the utility of money, which must rise and be concave."""
         checks.choice("the sign of money", self.sign, (1,))
         weight = checks.number("the weight of money", self.weight, above=0)
@@ -47,7 +47,7 @@ def money_shape(money: Term) -> Shape:
     """Check a caller's ``money`` argument, and return it as kernels take it."""
     if not isinstance(money, Term):
         raise InputError(f"money must be a Term, such as Term(100, power=0.5), not {money!r}.")
-    return money.as_money()
+    return money._as_money()
 
 
 #: The utility of money in the paper's (2.1).
