@@ -1,6 +1,7 @@
 """Arnott and Shevyakhova's landlord: maintenance with and without tenancy rent control."""
 
 from rentlab.rent_control.diagnostics import bellman_roots, saddle_point
+from rentlab.rent_control.efficient import Saddle
 from rentlab.rent_control.grid import solve_on_grid
 from rentlab.rent_control.landlord import Landlord, Rehabilitation
 from rentlab.rent_control.loss import Comparison, compare, sweep
@@ -12,6 +13,7 @@ __all__ = [
     "Outcome",
     "Program",
     "Rehabilitation",
+    "Saddle",
     "bellman_roots",
     "best_program",
     "compare",
