@@ -49,6 +49,15 @@ def test_generator_takes_a_whole_number_or_a_generator():
             checks.generator(bad)
 
 
+def test_listed_takes_one_name_several_or_none():
+    assert [checks.listed(x) for x in ("ab", ("a", "b"), -9, None)] == [
+        ["ab"],
+        ["a", "b"],
+        [-9],
+        [],
+    ]
+
+
 def test_array_gives_the_one_layout_that_kernels_take():
     given = np.arange(6.0).reshape(2, 3).T
     given.flags.writeable = False

@@ -1,7 +1,7 @@
 """Argument checks whose errors name the parameter and the offending rows."""
 
 import math
-from collections.abc import Collection, Sized
+from collections.abc import Collection, Iterable, Sized
 from numbers import Real
 from typing import Any
 
@@ -65,6 +65,13 @@ def generator(seed: Seed) -> np.random.Generator:
     if isinstance(seed, np.random.Generator):
         return seed
     return np.random.default_rng(count("seed", seed, at_least=0))
+
+
+def listed(names: Any) -> list[Any]:
+    """Return ``names`` as a list, allowing a lone name or None."""
+    if names is None:
+        return []
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def array(name: str, values: ArrayLike, *, ndim: int = 1) -> Floats:

@@ -56,7 +56,7 @@ class Listings(Result):
         Flats share a category when all their ``attributes`` agree. An attribute named in
         ``bins`` is first cut into that many groups of similar size, each at its mean.
         """
-        attributes = [attributes] if isinstance(attributes, str) else list(attributes)
+        attributes = checks.listed(attributes)
         if not attributes or len({rent, *attributes}) <= len(attributes):
             raise InputError("attributes must name at least one column, once, and not the rent.")
         table = tables.read(data, numbers=[rent, *attributes])

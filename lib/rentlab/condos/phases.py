@@ -84,9 +84,7 @@ def estimate_demand(
         selection: Columns that affect whether a phase is listed for resale, but not its price.
     """
     checks.instance("market", market, Market)
-    groups = [
-        [g] if isinstance(g, str) else list(g) for g in (characteristics, instruments, selection)
-    ]
+    groups = [checks.listed(names) for names in (characteristics, instruments, selection)]
     roles = ["year", "units", "price", *RESALES, *chain(*groups)]
     if not (groups[1] and groups[2]) or len(set(roles)) < len(roles):
         raise InputError("Name at least one column in instruments and in selection, none twice.")

@@ -61,9 +61,11 @@ def read(
         header_row: The row of column names, counted from one.
         max_megabytes: Larger files are refused before they are read.
     """
-    labels, optional = _listed(labels), _listed(optional)
-    numbers = None if numbers is None else _listed(numbers)
-    given = dict(columns) if isinstance(columns, Mapping) else {c: c for c in _listed(columns)}
+    labels, optional = checks.listed(labels), checks.listed(optional)
+    numbers = None if numbers is None else checks.listed(numbers)
+    given = (
+        dict(columns) if isinstance(columns, Mapping) else {c: c for c in checks.listed(columns)}
+    )
     names = _roles(given, numbers, labels, optional)
     everything = not given and numbers is None
     checks.choice("decimal", decimal, [".", ",", None])
@@ -83,15 +85,15 @@ def read(
     places = _locate(names, grid.header, absent_allowed=set(optional) - set(given))
     if everything:
         places = _every_column(grid, places)
-    exempt, known = _listed(allow_missing), [*places, *optional]
+    exempt, known = checks.listed(allow_missing), [*places, *optional]
     by_role = missing_values if isinstance(missing_values, Mapping) else {}
     for option, roles in ("allow_missing", exempt), ("missing_values", by_role):
         for role in roles:
             checks.choice(f"A role in {option}", role, known)
-    usual = [] if isinstance(missing_values, Mapping) else _listed(missing_values)
+    usual = [] if isinstance(missing_values, Mapping) else checks.listed(missing_values)
     if grid.head:  # only text files and spreadsheets spell a blank label as NA
         usual += MISSING_LABELS
-    codes = {role: _listed(by_role.get(role, usual)) for role in places}
+    codes = {role: checks.listed(by_role.get(role, usual)) for role in places}
     frame, remarks = convert(grid, places, numbers, labels, codes, decimal, everything)
     earlier = source if isinstance(source, Table) else Table(frame)
     table = Table(frame, earlier.dropped, (*earlier._remarks, *grid.remarks, *remarks))
@@ -103,12 +105,6 @@ def read(
         found = {role: names[role] for role in places}
         raise InputError(_about_gaps(frame[gaps], found, labels=labels, allow_missing=exempt))
     return table
-
-
-def _listed(names: Any) -> list[Any]:
-    if names is None:
-        return []
-    return list(names) if pd.api.types.is_list_like(names) else [names]
 
 
 def _roles(
