@@ -17,8 +17,7 @@ pairs = st.tuples(st.floats(-30, 30), st.floats(-30, 30))
 @pytest.mark.parametrize(("kind", "law"), [(0, stats.logistic), (1, stats.norm)])
 def test_the_distributions_are_accurate_far_into_the_tails(kind, law):
     u = np.linspace(-700, 700, 20_001) / (1 + 19 * kind)
-    out = np.empty((4, len(u)))
-    shock(u, kind, out)
+    out = np.array([shock(x, kind) for x in u]).T
     np.testing.assert_allclose(
         out[:3], [law.cdf(u), law.sf(u), law.pdf(u)], 1e-12 if kind else 1e-13
     )
@@ -158,8 +157,9 @@ def test_bad_payoffs_are_named(arguments, message):
         entry_game.equilibria(*arguments)
 
 
-def test_the_bad_market_is_named():
-    alone = np.zeros((9, 2))
-    alone[7, 1] = np.inf
-    with pytest.raises(InputError, match="alone is not finite in row 7"):
-        entry_game.market_equilibria(alone, np.zeros((9, 2)))
+@pytest.mark.parametrize(("markets", "row"), [(9, 7), (70_000, 69_999)])
+def test_the_bad_market_is_named(markets, row):
+    alone = np.zeros((markets, 2))
+    alone[row, 1] = np.inf
+    with pytest.raises(InputError, match=f"alone is not finite in row {row}"):
+        entry_game.market_equilibria(alone, np.zeros((markets, 2)))

@@ -96,6 +96,8 @@ def market_equilibria(
 
     def solve(start: int) -> None:
         rows = slice(start, start + _BATCH)
+        _require_moderate("alone", first, rows)
+        _require_moderate("together", second, rows)
         solve_markets(first[rows], second[rows], SHOCKS[shocks], True, found[rows])
 
     if len(first) <= _BATCH:
@@ -113,6 +115,8 @@ def stacked(alone: Floats, together: Floats, shocks: str, *, unstable: bool = Fa
     """
     found = np.empty((alone.size // 2, 3, 2))
     first, second = (_payoffs("The payoff", v.reshape(-1, 2)) for v in (alone, together))
+    for payoffs in (first, second):
+        _require_moderate("The payoff", payoffs)
     solve_markets(first, second, SHOCKS[shocks], unstable, found)
     return found.swapaxes(0, 1).reshape(3, *alone.shape)[:: 1 if unstable else 2]
 
@@ -124,12 +128,16 @@ def outcome_probabilities(entry: Floats) -> Floats:
 
 
 def _payoffs(name: str, values: ArrayLike) -> Floats:
-    """A checked array. Looking for the rows at fault is slow, so first see if there are any."""
+    """An array with a pair of payoffs in each row."""
     if not (isinstance(values, np.ndarray) and values.dtype == np.float64 and values.size):
         values = checks.array(name, values, ndim=2)
     if values.ndim != 2 or values.shape[1] != 2:
         raise InputError(f"{name} needs a row of two payoffs a market, not shape {values.shape}.")
-    if not -LARGEST_PAYOFF <= values.min() <= values.max() <= LARGEST_PAYOFF:
+    return np.require(values, requirements=["C", "W"])
+
+
+def _require_moderate(name: str, values: Floats, rows: slice = slice(None)) -> None:
+    """Refuse huge or missing payoffs. Naming their rows is slow, so first see if there are any."""
+    if not -LARGEST_PAYOFF <= values[rows].min() <= values[rows].max() <= LARGEST_PAYOFF:
         huge = np.abs(checks.array(name, values, ndim=2)).max(axis=1) > LARGEST_PAYOFF
         checks.rows(huge, f"{name} exceeds {LARGEST_PAYOFF:g} in size")
-    return np.require(values, requirements=["C", "W"])

@@ -61,11 +61,10 @@ def best_responses(
 
 @kernel
 def _respond(alone: float, together: float, beliefs: Floats, kind: int) -> Floats:
-    """The rows of :func:`shock` at the expected payoff under each belief."""
-    expected, out = np.empty(len(beliefs)), np.empty((4, len(beliefs)))
+    """The probabilities of entering and of staying out, under each belief."""
+    out = np.empty((2, len(beliefs)))
     for i in range(len(beliefs)):
-        expected[i] = alone + (together - alone) * beliefs[i]
-    shock(expected, kind, out)
+        out[0, i], out[1, i], _, _ = shock(alone + (together - alone) * beliefs[i], kind)
     return out
 
 

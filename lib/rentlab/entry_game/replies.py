@@ -1,4 +1,4 @@
-"""The round trip through both best responses of (5), for a block of markets at once.
+"""The round trip through both best responses of (5), for several markets at once.
 
 Player 1's expected payoff u implies her entry probability, hence her rival's, hence a new expected
 payoff G(u). The loops over markets have no branches, so the processor runs several side by side.
@@ -8,21 +8,12 @@ import math
 
 import numpy as np
 
-from rentlab.arrays import Floats, Ints
+from rentlab.arrays import Floats
+from rentlab.entry_game import workspace as at
 from rentlab.numerics import kernel
 
 LOGISTIC, NORMAL = 0, 1
 PEAK = (0.25, 1.0 / math.sqrt(2.0 * math.pi))  # the largest density of each
-
-# The rows of a block's workspace.
-GAP = 0  # u - G(u)
-SLOPE = 1  # G'(u)
-BEND = 2  # has the sign of G''(u) where G increases
-NEXT = 3  # Newton's next iterate
-REACH = 4  # how far either player's expected payoff can move for each unit of u
-P1, P2 = 5, 6  # the entry probabilities, carried along their tangents to that iterate
-FIRST, SECOND = 7, 11  # where each player's four rows from ``shock`` begin
-_ARGUMENT, ROWS = 15, 16
 
 _TAYLOR = tuple(1.0 / math.factorial(n) for n in range(13, -1, -1))
 _LOG2_HEAD, _LOG2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
@@ -39,45 +30,65 @@ def _decay(x: float) -> float:
     return total * power if x < 708.0 else 0.0
 
 
-@kernel
-def shock(u: Floats, kind: int, out: Floats) -> None:
-    """Fill four rows with F(u), 1 - F(u), f(u) and f'(u)/f(u), accurate far into the tails."""
+@kernel(forceinline=True)
+def shock(u: float, kind: int) -> tuple[float, float, float, float]:
+    """F(u), 1 - F(u), f(u) and f'(u)/f(u), accurate far into the tails."""
     if kind == LOGISTIC:
-        for i in range(len(u)):
-            x = u[i]
-            odds = _decay(abs(x))
-            large = 1.0 / (1.0 + odds)
-            enters, stays = (large, odds * large) if x > 0.0 else (odds * large, large)
-            out[0, i], out[1, i] = enters, stays
-            out[2, i], out[3, i] = enters * stays, stays - enters
-    else:
-        for i in range(len(u)):
-            small = 0.5 * math.erfc(abs(u[i]) * math.sqrt(0.5))
-            out[0, i], out[1, i] = (1.0 - small, small) if u[i] > 0.0 else (small, 1.0 - small)
-            out[2, i], out[3, i] = PEAK[NORMAL] * math.exp(-0.5 * u[i] * u[i]), -u[i]
+        odds = _decay(abs(u))
+        large = 1.0 / (1.0 + odds)
+        enters, stays = (large, odds * large) if u > 0.0 else (odds * large, large)
+        return enters, stays, enters * stays, stays - enters
+    small = 0.5 * math.erfc(abs(u) * math.sqrt(0.5))
+    enters, stays = (1.0 - small, small) if u > 0.0 else (small, 1.0 - small)
+    return enters, stays, PEAK[NORMAL] * math.exp(-0.5 * u * u), -u
 
 
 @kernel
-def reply(
-    markets: Ints, u: Floats, alone: Floats, together: Floats, kind: int, work: Floats
-) -> None:
-    """Evaluate G at ``u[n]`` for each n in ``markets``, into the columns of ``work`` in turn."""
-    argument, first, second = work[_ARGUMENT, : len(markets)], work[FIRST:], work[SECOND:]
-    for i in range(len(markets)):
-        argument[i] = u[np.uint64(markets[i])]
-    shock(argument, kind, first)
-    for i in range(len(markets)):
-        n = np.uint64(markets[i])
-        argument[i] = alone[n, 1] * first[1, i] + together[n, 1] * first[0, i]
-    shock(argument, kind, second)
-    for i in range(len(markets)):
-        n = np.uint64(markets[i])
-        here, image = u[n], alone[n, 0] * second[1, i] + together[n, 0] * second[0, i]
-        passed_on = (together[n, 1] - alone[n, 1]) * first[2, i]
-        slope = (together[n, 0] - alone[n, 0]) * second[2, i] * passed_on
+def _respond(rows: Floats, lanes: int, kind: int) -> None:
+    """Fill a player's rows from its expected payoffs, by :func:`shock`."""
+    if kind == LOGISTIC:  # a loop of its own, free of the calls that would not vectorise
+        for i in range(lanes):
+            _store(rows, i, shock(rows[i], kind))
+    else:
+        for i in range(lanes):
+            _store(rows, i, shock(rows[i], kind))
+
+
+@kernel(forceinline=True)
+def _store(rows: Floats, i: int, values: tuple[float, float, float, float]) -> None:
+    rows[at.ENTERS + i], rows[at.STAYS + i], rows[at.DENSITY + i], rows[at.SCORE + i] = values
+
+
+@kernel(forceinline=True)
+def _expected(alone: float, together: float, work: Floats, rival: int) -> float:
+    """The expected payoff (1), against the rival whose lane starts at ``work[rival]``."""
+    return alone * work[at.STAYS + rival] + together * work[at.ENTERS + rival]
+
+
+@kernel
+def reply(markets: at.Listed, u: Floats, kind: int, work: Floats) -> None:
+    """Evaluate G at ``u[n]`` for each n in ``markets``, one to a lane of ``work``."""
+    lanes = len(markets)
+    for i in range(lanes):
+        n, copy = markets[i], at.COPY + i
+        work[at.FIRST + i] = u[n]
+        for row in range(at.ALONE1, at.POINT, at.ROW):  # the four payoffs
+            work[row + copy] = work[row + n]
+    _respond(work[at.FIRST :], lanes, kind)
+    for i in range(lanes):
+        alone, together = work[at.COPY + at.ALONE2 + i], work[at.COPY + at.TOGETHER2 + i]
+        work[at.SECOND + i] = _expected(alone, together, work, at.FIRST + i)
+    _respond(work[at.SECOND :], lanes, kind)
+    for i in range(lanes):
+        copy, first, second = at.COPY + i, at.FIRST + i, at.SECOND + i
+        here, alone, together = work[first], work[at.ALONE1 + copy], work[at.TOGETHER1 + copy]
+        image = _expected(alone, together, work, second)
+        density1, density2 = work[at.DENSITY + first], work[at.DENSITY + second]
+        passed_on = (work[at.TOGETHER2 + copy] - work[at.ALONE2 + copy]) * density1
+        slope = (together - alone) * density2 * passed_on
         following = (image - slope * here) / (1.0 - slope)
-        work[GAP, i], work[SLOPE, i], work[NEXT, i] = here - image, slope, following
-        work[BEND, i] = first[3, i] + passed_on * second[3, i]
-        work[REACH, i] = 1.0 + abs(passed_on)
-        work[P1, i] = first[0, i] + first[2, i] * (following - here)
-        work[P2, i] = second[0, i] + second[2, i] * passed_on * (following - here)
+        work[at.GAP + i], work[at.SLOPE + i], work[at.NEXT + i] = here - image, slope, following
+        work[at.BEND + i] = work[at.SCORE + first] + passed_on * work[at.SCORE + second]
+        work[at.REACH + i] = 1.0 + abs(passed_on)
+        work[at.P1 + i] = work[at.ENTERS + first] + density1 * (following - here)
+        work[at.P2 + i] = work[at.ENTERS + second] + density2 * passed_on * (following - here)

@@ -6,126 +6,131 @@ are at most three. Markets take their Newton steps together, and leave the list 
 
 import numpy as np
 
-from rentlab.arrays import Floats, Ints
-from rentlab.entry_game.replies import (
-    BEND,
-    FIRST,
-    GAP,
-    NEXT,
-    P1,
-    P2,
-    PEAK,
-    REACH,
-    ROWS,
-    SECOND,
-    SLOPE,
-    reply,
-)
+from rentlab.arrays import Floats
+from rentlab.entry_game import workspace as at
+from rentlab.entry_game.replies import PEAK, reply
 from rentlab.numerics import kernel
 
-_STEP = 1e-8  # a Newton step this short leaves an error of about its square
-_BLOCK = 1024  # markets whose workspace stays in the cache
+_SHORT = 1e-8  # a Newton step this short leaves an error of about its square
 
-Block = tuple[Floats, Floats, int, Floats]  # alone, together, the kind of shock, workspace
+
+@kernel
+def sweep(markets: at.Listed, direction: float, kind: int, work: Floats) -> None:
+    """Newton's method from below (direction 1) or above (-1), up to G's inflection.
+
+    Until then no step can pass a root, so a failure (NaN) proves there is none.
+    """
+    u = work[at.LOW if direction > 0.0 else at.HIGH :]
+    found = work[at.LOWEST if direction > 0.0 else at.HIGHEST :]
+    count = len(markets)
+    while count:
+        batch = markets[max(count - at.LANES, 0) : count]
+        reply(batch, u, kind, work)
+        for i in range(len(batch)):
+            here, newton = work[at.FIRST + i], work[at.NEXT + i]
+            slope, bend = work[at.SLOPE + i], work[at.BEND + i]
+            hopeful = (slope < 1.0) & (direction * bend >= 0.0)
+            moving = direction * (newton - here) * work[at.REACH + i] > _SHORT
+            work[at.NEXT + i] = newton if hopeful else np.nan
+            work[at.MOVING + i] = hopeful & moving
+        count -= _advance(batch, u, found, work)
+
+
+@kernel
+def between(markets: at.Listed, sign: float, kind: int, work: Floats) -> None:
+    """The root in a bracket where ``sign * (u - G(u))`` crosses zero once, upwards.
+
+    Newton's method, with bisection whenever it leaves the bracket or slows down.
+    """
+    count, u, found = len(markets), work[at.POINT :], work[at.MIDDLE :]
+    while count:
+        batch = markets[max(count - at.LANES, 0) : count]
+        reply(batch, u, kind, work)
+        for i in range(len(batch)):
+            n, copy = batch[i], at.COPY + i
+            work[at.LOW + copy], work[at.HIGH + copy] = work[at.LOW + n], work[at.HIGH + n]
+            work[at.EARLIER + copy], work[at.EARLIER + n] = work[at.EARLIER + n], work[at.STEP + n]
+        for i in range(len(batch)):
+            copy, here = at.COPY + i, work[at.FIRST + i]
+            low, high = work[at.LOW + copy], work[at.HIGH + copy]
+            low, high = (low, here) if sign * work[at.GAP + i] >= 0.0 else (here, high)
+            newton, reach = work[at.NEXT + i], work[at.REACH + i]
+            step, heading_in = abs(newton - here), sign * (1.0 - work[at.SLOPE + i]) > 0.0
+            shorter = (step > 0.0) & (step < 0.5 * work[at.EARLIER + copy])
+            safe = heading_in & shorter & (low <= newton) & (newton <= high)
+            following = newton if safe else 0.5 * (low + high)
+            moving = (not heading_in) | (step * reach > _SHORT) | (reach * _SHORT > 1.0)
+            work[at.LOW + copy], work[at.HIGH + copy] = low, high
+            work[at.NEXT + i], work[at.STEP + copy] = following, abs(following - here)
+            work[at.MOVING + i] = moving
+            work[at.STUCK + i] = moving & (not safe) & ((following == low) | (following == high))
+        for i in range(len(batch)):
+            n, copy = batch[i], at.COPY + i
+            for row in range(at.LOW, at.EARLIER, at.ROW):  # the bracket and the step
+                work[row + n] = work[row + copy]
+            if work[at.STUCK + i]:
+                # No double lies inside the bracket. Where G is that steep, u = G(u) gives p2.
+                work[at.P1 + i], work[at.MOVING + i] = work[at.FIRST + at.ENTERS + i], 0.0
+                work[at.P2 + i] = work[at.SECOND + at.ENTERS + i]
+                effect = work[at.TOGETHER1 + n] - work[at.ALONE1 + n]
+                if abs(effect) * (work[at.REACH + i] - 1.0) > 1.0 + abs(u[n]):
+                    work[at.P2 + i] = min(max((u[n] - work[at.ALONE1 + n]) / effect, 0.0), 1.0)
+        count -= _advance(batch, u, found, work)
 
 
 @kernel(forceinline=True)
-def _pick(condition: bool, chosen: float, otherwise: float) -> float:
-    """Choose between two values already in hand, which needs no branch to be mispredicted."""
-    return chosen if condition else otherwise
+def _advance(batch: at.Listed, u: Floats, found: Floats, work: Floats) -> int:
+    """Take each market's step, bring those still moving to the front, and count the others."""
+    moving = np.uint64(0)
+    for i in range(len(batch)):
+        n = batch[moving] = batch[i]
+        u[n], found[n], found[at.ROW + n] = work[at.NEXT + i], work[at.P1 + i], work[at.P2 + i]
+        moving += np.uint64(work[at.MOVING + i] > 0.0)
+    return len(batch) - int(np.int64(moving))
 
 
 @kernel
-def sweep(markets: Ints, u: Floats, direction: float, block: Block, found: Floats) -> None:
-    """Newton's method from below (direction 1) or above (-1), as far as G's inflection.
-
-    Until then no step can pass a root, so a failure (NaN) proves that there is none.
-    """
-    alone, together, kind, work = block
-    count, place = len(markets), 0 if direction > 0.0 else found.shape[1] - 1
-    while count:
-        reply(markets[:count], u, alone, together, kind, work)
-        active, count = count, 0
-        for i in range(active):
-            n = np.uint64(markets[i])
-            hopeful = (work[SLOPE, i] < 1.0) & (direction * work[BEND, i] >= 0.0)
-            moving = direction * (work[NEXT, i] - u[n]) * work[REACH, i] > _STEP
-            u[n] = _pick(hopeful, work[NEXT, i], np.nan)
-            found[n, place, 0], found[n, place, 1] = work[P1, i], work[P2, i]
-            markets[count] = n
-            count += hopeful & moving
+def _chosen(flags: Floats, markets: at.Listed) -> at.Listed:
+    """List the markets whose flag is set."""
+    count = np.uint64(0)
+    for n in range(len(markets)):
+        markets[count] = n
+        count += np.uint64(flags[n] > 0.0)
+    return markets[:count]
 
 
 @kernel
-def between(markets: Ints, state: Floats, sign: float, block: Block, found: Floats) -> None:
-    """The root in a bracket where ``sign * (u - G(u))`` crosses zero once, upwards.
+def _solve_block(markets: at.Listed, kind: int, unstable: bool, work: Floats) -> None:
+    size, peak = len(markets), PEAK[kind] ** 2
+    for n in range(size):
+        alone, together = work[at.ALONE1 + n], work[at.TOGETHER1 + n]
+        steep = (together - alone) * (work[at.TOGETHER2 + n] - work[at.ALONE2 + n]) * peak > 1.0
+        work[at.LOW + n] = min(alone, together) if steep else np.nan
+        work[at.HIGH + n] = max(alone, together) if steep else np.nan
+        work[at.WANTED + n] = steep
+    sweep(_chosen(work[at.WANTED :], markets), 1.0, kind, work)
+    sweep(_chosen(work[at.WANTED :], markets), -1.0, kind, work)
 
-    Newton's method, with bisection whenever it leaves the bracket or slows down. The rows of
-    ``state`` are u, the bracket, and the lengths of the last two steps.
-    """
-    alone, together, kind, work = block
-    count, u = len(markets), state[0]
-    while count:
-        reply(markets[:count], u, alone, together, kind, work)
-        active, count = count, 0
-        for i in range(active):
-            n, newton, reach = np.uint64(markets[i]), work[NEXT, i], work[REACH, i]
-            here = state[1 + (sign * work[GAP, i] >= 0.0), n] = u[n]  # one end closes in
-            low, high, step = state[1, n], state[2, n], abs(newton - here)
-            heading_in = sign * (1.0 - work[SLOPE, i]) > 0.0
-            shorter = (step > 0.0) & (step < 0.5 * state[4, n])
-            safe = heading_in & shorter & (low <= newton) & (newton <= high)
-            u[n] = following = _pick(safe, newton, 0.5 * (low + high))
-            state[3, n], state[4, n] = abs(following - here), state[3, n]
-            found[n, 1, 0], found[n, 1, 1] = work[P1, i], work[P2, i]
-            moving = (not heading_in) | (step * reach > _STEP) | (reach * _STEP > 1.0)
-            if moving & (not safe) & ((following == low) | (following == high)):
-                # No double lies inside the bracket. Where G is that steep, u = G(u) gives p2.
-                effect = together[n, 0] - alone[n, 0]
-                found[n, 1, 0], found[n, 1, 1] = work[FIRST, i], work[SECOND, i]
-                if abs(effect) * (reach - 1.0) > 1.0 + abs(here):
-                    found[n, 1, 1] = min(max((here - alone[n, 0]) / effect, 0.0), 1.0)
-                moving = False
-            markets[count] = n
-            count += moving
-
-
-@kernel
-def _solve_block(block: Block, state: Floats, lists: Ints, unstable: bool, found: Floats) -> None:
-    alone, together, kind, _ = block
-    first, last, count = state[1], state[2], 0
-    for n in range(len(alone)):
-        steepest = (together[n, 0] - alone[n, 0]) * (together[n, 1] - alone[n, 1]) * PEAK[kind] ** 2
-        first[n] = _pick(steepest > 1.0, min(alone[n, 0], together[n, 0]), np.nan)
-        last[n] = _pick(steepest > 1.0, max(alone[n, 0], together[n, 0]), np.nan)
-        lists[0, count] = lists[1, count] = n
-        count += steepest > 1.0
-    sweep(lists[0, :count], first, 1.0, block, found)
-    sweep(lists[1, :count], last, -1.0, block, found)
-
-    single = triple = 0
-    for n in range(len(alone)):
-        apart = (last[n] - first[n]) * (1.0 + abs(together[n, 1] - alone[n, 1])) > _STEP
-        unsolved = np.isnan(first[n]) & np.isnan(last[n])
-        # Where the only equilibrium is kept: 0, 1 or 2. Negative if there are three.
-        lists[2, n] = 2 * np.isnan(first[n]) - unsolved - apart
-        lists[0, single] = lists[1, triple] = n
-        single, triple = single + unsolved, triple + (apart & unstable)
-        # Unsolved means that G' never exceeds one, or that the only root is the inflection.
-        low, high = min(alone[n, 0], together[n, 0]), max(alone[n, 0], together[n, 0])
-        guess = _pick(alone[n, 1] + together[n, 1] > 0.0, together[n, 0], alone[n, 0])
+    for n in range(size):
+        first, last = work[at.LOW + n], work[at.HIGH + n]
+        alone, together = work[at.ALONE1 + n], work[at.TOGETHER1 + n]
+        apart = (last - first) * (1.0 + abs(work[at.TOGETHER2 + n] - work[at.ALONE2 + n])) > _SHORT
+        # Both fail if G' never exceeds one, or if the only root is the inflection.
+        work[at.WANTED + n], work[at.THREE + n] = np.isnan(first) & np.isnan(last), apart
+        low, high = min(alone, together), max(alone, together)
+        guess = together if work[at.ALONE2 + n] + work[at.TOGETHER2 + n] > 0.0 else alone
         margin = 1e-12 * (1.0 + abs(low) + abs(high))
-        state[0, n] = 0.5 * (first[n] + last[n]) if apart else guess
-        first[n], last[n] = (first[n], last[n]) if apart else (low - margin, high + margin)
-        state[3, n] = state[4, n] = np.inf
-    between(lists[0, :single], state, 1.0, block, found)
-    between(lists[1, :triple], state, -1.0, block, found)
-
-    for n in range(len(alone)):
-        if lists[2, n] >= 0:
-            p1, p2 = found[n, lists[2, n], 0], found[n, lists[2, n], 1]
-            for place in range(3):
-                found[n, place, 0], found[n, place, 1] = p1, p2
+        work[at.POINT + n] = 0.5 * (first + last) if apart else guess
+        work[at.LOW + n] = first if apart else low - margin
+        work[at.HIGH + n] = last if apart else high + margin
+        work[at.STEP + n] = work[at.EARLIER + n] = np.inf
+        for k in range(2):  # a sweep's root, in case it is the only one
+            p = k * at.ROW + n
+            lowest, highest = work[at.LOWEST + p], work[at.HIGHEST + p]
+            work[at.MIDDLE + p] = highest if np.isnan(first) else lowest
+    between(_chosen(work[at.WANTED :], markets), 1.0, kind, work)
+    if unstable:
+        between(_chosen(work[at.THREE :], markets), -1.0, kind, work)
 
 
 @kernel
@@ -134,10 +139,20 @@ def solve_markets(
 ) -> None:
     """Fill ``found[market, place, player]``; an equilibrium that is unique takes all three places.
 
-    Unless ``unstable``, the middle place of a market with three equilibria is left unset.
+    Unless ``unstable``, the middle place of a market with three equilibria repeats the lowest.
     """
-    size = min(len(alone), _BLOCK) + 8  # rows a power of two apart would share cache lines
-    work, state, lists = np.empty((ROWS, size)), np.empty((5, size)), np.empty((3, size), np.int64)
-    for start in range(0, len(alone), _BLOCK):
-        block = (alone[start : start + _BLOCK], together[start : start + _BLOCK], kind, work)
-        _solve_block(block, state, lists, unstable, found[start : start + _BLOCK])
+    work, markets = np.empty(at.SPACE), np.empty(at.BLOCK, np.uint32)
+    for start in range(0, len(alone), at.BLOCK):
+        rows = slice(start, start + at.BLOCK)
+        first, second, out = alone[rows], together[rows], found[rows]
+        for n in range(len(out)):
+            work[at.ALONE1 + n], work[at.ALONE2 + n] = first[n, 0], first[n, 1]
+            work[at.TOGETHER1 + n], work[at.TOGETHER2 + n] = second[n, 0], second[n, 1]
+        _solve_block(markets[: len(out)], kind, unstable, work)
+        for n in range(len(out)):
+            p1, p2 = work[at.MIDDLE + n], work[at.MIDDLE + at.ROW + n]
+            for place in range(3):
+                out[n, place, 0], out[n, place, 1] = p1, p2
+            if work[at.THREE + n]:
+                out[n, 0, 0], out[n, 0, 1] = work[at.LOWEST + n], work[at.LOWEST + at.ROW + n]
+                out[n, 2, 0], out[n, 2, 1] = work[at.HIGHEST + n], work[at.HIGHEST + at.ROW + n]
