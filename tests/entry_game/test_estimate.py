@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from hypothesis import assume, given
@@ -206,3 +207,32 @@ def test_the_recorded_study_begins_with_what_the_code_gives():
     np.testing.assert_allclose(fresh[["error", "several"]], kept[["error", "several"]], rtol=1e-3)
     # The searches amplify rounding, so another processor may end in a neighbouring minimum.
     np.testing.assert_allclose(fresh["criterion"], kept["criterion"], rtol=0.25)
+
+
+def test_named_candidates_may_come_in_any_order(game, truth, grid):
+    cells, other = Cells.population(4 * grid, game, truth), truth + np.array([1, 0, 0, 0])
+    expected = entry_game.criterion(cells, [truth.to_numpy(), other.to_numpy()])
+    assert expected[0] < 1e-20 < expected[1]
+    for named in ([truth[::-1], dict(other)], pd.DataFrame([truth, other]).iloc[:, ::-1]):
+        np.testing.assert_array_equal(entry_game.criterion(cells, named), expected)
+
+
+def test_a_local_search_leaves_the_lower_limit_of_the_box(game, truth, box, grid):
+    cells = Cells.population(6 * grid, game, truth)
+    narrow = {**box, "together.constant": (-3.2, 0)}
+    fit = entry_game.estimate(cells, narrow, start=[3, 1, -3.2, 0.5])
+    np.testing.assert_allclose(fit.estimates, truth, atol=0.01)
+
+
+def test_misplaced_arguments_are_named(game, truth, box, grid):
+    data = game.simulate(grid, truth, repeats=20, seed=0)
+    cells, tiny = Cells.from_table(data, game), {"x1": 1e-320, "x2": 1}
+    for message, call in {
+        "game must be a Game": lambda: Cells.from_table(data, "game"),
+        "actions must name": lambda: Cells.from_table(data, game, actions=None),
+        "too small": lambda: Cells.from_table(data, game, first_stage="kernel", bandwidths=tiny),
+        "Two coefficients": lambda: entry_game.Game({"x": "x1"}, common=["x", "x"]),
+        "weights must": lambda: entry_game.confidence_set(cells, box).range(3),
+    }.items():
+        with pytest.raises(InputError, match=message):
+            call()

@@ -56,8 +56,9 @@ class Cells(Result):
         "kernel" one smooths across cells, with ``bandwidths`` by column or else cross-validated.
         With the default ``actions``, those of :meth:`Game.simulate`, its counts are used too.
         """
+        _require_game(game)
         checks.choice("first_stage", first_stage, ["frequency", "kernel"])
-        if isinstance(actions, str) or len(actions) != 2 or actions[0] == actions[1]:
+        if np.shape(actions) != (2,) or len(set(actions)) < 2:
             raise InputError(f"actions must name two columns, one a player, not {actions!r}.")
         if bandwidths is not None and first_stage != "kernel":
             raise InputError('bandwidths need first_stage="kernel".')
@@ -104,6 +105,7 @@ class Cells(Result):
         joint: bool = False,
     ) -> Self:
         """The limit of :meth:`Game.simulate` as each row of ``markets`` is repeated for ever."""
+        _require_game(game)
         frame = game.read(markets)
         outcomes = game.outcomes(frame, truth, selection)
         return cls(game, frame, outcomes, np.ones(len(frame)), "population", joint)
@@ -156,6 +158,11 @@ def require_cells(cells: object) -> None:
         raise InputError(f"cells must come from Cells.from_table, not be a {type(cells).__name__}.")
 
 
+def _require_game(game: object) -> None:
+    if not isinstance(game, Game):
+        raise InputError(f"game must be a Game, not a {type(game).__name__}.")
+
+
 def _bandwidths(
     given: Mapping[str, float] | None, columns: list[str], points: Floats, tally: Floats
 ) -> Floats:
@@ -165,4 +172,7 @@ def _bandwidths(
         return smoothing.cross_validated(points, tally)
     if not isinstance(given, Mapping) or set(given) != set(columns):
         raise InputError(f"bandwidths must map each of {', '.join(columns)} to a number.")
-    return np.array([checks.number(f"The bandwidth of {c}", given[c], above=0) for c in columns])
+    widths = np.array([checks.number(f"The bandwidth of {c}", given[c], above=0) for c in columns])
+    if (tiny := widths * 1e150 < np.abs(points).max(axis=0)).any():
+        raise InputError(f"The bandwidth of {columns[tiny.argmax()]} is too small to divide by.")
+    return widths

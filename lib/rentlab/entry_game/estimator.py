@@ -32,7 +32,7 @@ def criterion(cells: Cells, coefficients: ArrayLike | Limits, *, weighted: bool 
     """The essay's Q̂, divided by the number of cells; ``weighted`` uses (14) in place of (13).
 
     ``coefficients`` has the parameters on its last axis, or maps their names to numbers and
-    arrays that broadcast, such as a mesh.
+    arrays that broadcast, such as a mesh or the columns of a DataFrame.
     """
     require_cells(cells)
     return at_each(partial(squared_violations, cells, weighted), cells, coefficients)

@@ -50,10 +50,14 @@ class Game:
             for entry in pair:
                 if not isinstance(entry, str):
                     checks.number(f"An entry of {name!r} that is not a column", entry)
+        if not isinstance(self.common, Collection):
+            raise InputError(f"common must list names of covariates, not be {self.common!r}.")
         common = (self.common,) if isinstance(self.common, str) else tuple(self.common)
         object.__setattr__(self, "common", common)
         for name in common:
             checks.choice("A name in common", name, self._pairs())
+        if twice := [name for name in common if self.parameters.count(name) > 1]:
+            raise InputError(f"Two coefficients would be called {twice[0]!r}.")
 
     @property
     def parameters(self) -> list[str]:

@@ -42,7 +42,8 @@ class Box:
             raise InputError(f"box must map {', '.join(game.parameters)} to (low, high).")
         ends = []
         for name, entry in zip(game.parameters, game.in_order(limits, "box"), strict=True):
-            pair = tuple(entry) if np.ndim(entry) else (entry, entry)
+            listed = isinstance(entry, tuple | list) or np.ndim(entry)
+            pair = tuple(entry) if listed else (entry, entry)
             if len(pair) != 2:
                 raise InputError(f"The box for {name} must be (low, high) or one number.")
             low = checks.number(f"The lower limit of {name}", pair[0])
@@ -68,8 +69,12 @@ class Box:
 
 def at_each(objective: Objective, cells: Cells, candidates: ArrayLike | Limits) -> Floats:
     """``objective`` over parameters on the last axis, or over named arrays that broadcast."""
-    named = isinstance(candidates, Mapping | pd.Series)
     given: Any = candidates
+    if isinstance(given, list | tuple) and any(isinstance(c, Mapping | pd.Series) for c in given):
+        given = [cells.game.vector(candidate) for candidate in given]
+    named = isinstance(given, Mapping | pd.Series) or (
+        isinstance(given, pd.DataFrame) and not isinstance(given.columns, pd.RangeIndex)
+    )
     columns = cells.game.in_order(dict(given), "coefficients") if named else []
     try:
         points = np.stack(np.broadcast_arrays(*columns), axis=-1) if named else np.atleast_1d(given)
@@ -146,13 +151,19 @@ def descend(
         point[box.free] = free
         return point
 
+    # Steps of 5%, turned round at the box's limits, where the simplex would start flat and stay so.
+    first, low, high = start[box.free], box.low[box.free], box.high[box.free]
+    moved = np.where(first == 0, 0.00025, 1.05 * first)
+    moved = np.where(np.clip(moved, low, high) == first, 2 * first - moved, moved)
+    simplex = np.vstack([first, np.where(np.eye(len(first)), np.clip(moved, low, high), first)])
     floor = tolerance * objective(start[None])[0] + _NEGLIGIBLE
+    stop = {"xatol": 10 * tolerance, "fatol": floor, "maxiter": max_iterations}
     found = optimize.minimize(
         lambda free: objective(placed(free)[None])[0],
-        start[box.free],
+        first,
         method="Nelder-Mead",
-        bounds=optimize.Bounds(box.low[box.free], box.high[box.free]),
-        options={"xatol": 10 * tolerance, "fatol": floor, "maxiter": max_iterations},
+        bounds=optimize.Bounds(low, high),
+        options={"initial_simplex": simplex, **stop},
     )
     if not found.success:
         raise ConvergenceError("The local search", float(np.ptp(found.final_simplex[1])), _ADVICE)

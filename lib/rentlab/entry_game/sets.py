@@ -49,6 +49,8 @@ class ParameterSet(Result):
         """The least and greatest value in the set of one parameter, or of a weighted sum."""
         game = self.cells.game
         named = {weights: 1.0} if isinstance(weights, str) else weights
+        if not isinstance(named, Mapping | pd.Series):
+            raise InputError(f"weights must name a parameter or map names to numbers: {weights!r}.")
         direction = game.vector({**dict.fromkeys(game.parameters, 0.0), **named}, "weights")
         if self.empty:
             raise NoSolutionError("The set is empty: no parameter in the box fits the data.")

@@ -96,13 +96,13 @@ def recorded() -> pd.DataFrame:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=200, help="half as many if calibrated")
+    parser.add_argument("--replications", type=int, default=200, help="of each design")
     parser.add_argument("--workers", type=int, default=1)
     options = parser.parse_args()
     study = partial(run, workers=options.workers)
     designs = {
         "independent": study(options.replications),
-        "calibrated": study(max(options.replications // 2, 1), calibrated_correlation()),
+        "calibrated": study(options.replications, calibrated_correlation()),
     }
     table = pd.concat(designs, names=["design"]).reset_index("design")
     print(table.to_csv(index=False, float_format="%.4g"), end="")
