@@ -38,6 +38,7 @@ def test_probabilities_and_shares_follow_equation_11(town, textbook):
         assert not ours[:, len(people) :].any()
         weights = town.consumers["weight"][people.index]
         np.testing.assert_allclose(system.shares[here], np.average(expected, 1, weights))
+    np.testing.assert_array_equal(system.probabilities([7, 2]), system.probabilities()[[7, 2]])
     within = pd.DataFrame(system.probabilities(within_nest=True)[:, :20], town.buildings.index)
     np.testing.assert_allclose(within.groupby(town.buildings[town.model.nest or "market"]).sum(), 1)
 

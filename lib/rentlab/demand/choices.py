@@ -15,7 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rentlab.arrays import Floats
+from rentlab.arrays import Floats, Ints
 from rentlab.demand import kernels
 from rentlab.demand.groups import Holdings, Layout
 
@@ -77,12 +77,15 @@ class Choices:
         totals = kernels.row_sums(self.table, self.sums, chosen, weights, nests, markets)
         return (self.scale * totals)[self.layout.rows]
 
-    def probabilities(self, within_nest: bool = False) -> Floats:
-        """d_ij, or d_ij|h, as buildings by consumers."""
-        out = ((1.0 if within_nest else self.chosen) / self.sums)[self.layout.table_nests.codes]
-        out *= self.table
-        out *= self.scale[:, None]
-        return out[self.layout.rows]
+    def probabilities(self, buildings: Ints, within_nest: bool = False) -> Floats:
+        """d_ij, or d_ij|h, as some ``buildings`` by consumers."""
+        rows = self.layout.rows[buildings]
+        out = ((1.0 if within_nest else self.chosen) / self.sums)[
+            self.layout.nests.codes[buildings]
+        ]
+        out *= self.table[rows]
+        out *= self.scale[rows, None]
+        return out
 
     def expected_utility(self) -> Floats:
         """log(1 + Σ_h exp I_hi), by market and consumer."""

@@ -51,7 +51,7 @@ def names(what: str, given: str | Sequence[str]) -> tuple[str, ...]:
 def select(table: pd.DataFrame, column: Column, what: str = "values") -> pd.Series:
     """The named column, or the given values, named ``what``, as a column of ``table``."""
     if isinstance(column, str):
-        found = list(table.columns).count(column)
+        found = table.columns.tolist().count(column)
         if found != 1:
             problem = "There is no column" if not found else "There is more than one column"
             listed = ", ".join(map(repr, table.columns[:40]))
@@ -70,6 +70,8 @@ def select(table: pd.DataFrame, column: Column, what: str = "values") -> pd.Seri
 def numbers(table: pd.DataFrame, column: Column, what: str = "values") -> Floats:
     """A column of finite numbers."""
     series = select(table, column, what)
+    if series.dtype == np.float64 and np.isfinite(values := series.to_numpy(copy=True)).all():
+        return values  # the usual case, which need not pay for the search below
     checks.rows(series.isna(), f"{series.name!r} is missing", table.index)
     values = np.array(pd.to_numeric(series, errors="coerce"), dtype=np.float64)
     checks.rows(~np.isfinite(values), f"{series.name!r} is not a finite number", table.index)

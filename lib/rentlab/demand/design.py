@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from rentlab import checks
 from rentlab.arrays import Floats, Ints
@@ -132,10 +133,30 @@ class Design:
         return tastes
 
     def first_guess(self, phi: Floats, shares: Floats) -> Floats:
-        """The mean utilities that would give ``shares`` if everyone had the average taste."""
-        average = np.vecdot(self.tastes(phi), self.layout.weights[:, None])
-        deviations = np.vecdot(self.characteristics, average[self.layout.markets.codes])
-        return logit_utilities(self.layout, shares, self.rho(phi)) - deviations
+        """Roughly the mean utilities that give ``shares``, from the tastes of likely tenants.
+
+        The average consumer is a poor guide, as those who mind rent most seldom live inside.
+        """
+        markets, weights, tastes = self.layout.markets, self.layout.weights, self.tastes(phi)
+        inside = markets.sum(shares)
+        typical = np.column_stack(
+            [markets.sum(shares * x) / inside for x in self.characteristics.T]
+        )
+        appeal, odds = np.einsum("tk,tki->ti", typical, tastes), special.logit(inside)
+
+        # Bisect for the mean utility at which one typical building would house the inside share.
+        low, high = odds - appeal.max(axis=1), odds - appeal.min(axis=1)
+        for _ in range(20):
+            level = (low + high) / 2
+            tenants = weights * special.expit(np.maximum(level[:, None] + appeal, -500.0))
+            few = tenants.sum(axis=1) < inside
+            low, high = np.where(few, level, low), np.where(few, high, level)
+        average = np.vecdot(tastes, tenants[:, None]) / tenants.sum(axis=1, keepdims=True)
+        deviations = np.vecdot(
+            self.characteristics - typical[markets.codes], average[markets.codes]
+        )
+        logit = logit_utilities(self.layout, shares, self.rho(phi))
+        return logit + (level - odds)[markets.codes] - deviations
 
     def choices(
         self, phi: Floats, means: Floats, rents: Floats | None = None, table: Floats | None = None

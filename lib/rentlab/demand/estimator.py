@@ -105,6 +105,7 @@ class _Run:
     ) -> None:
         self.objective, self.bar, self.limits = objective, bar, (tolerance, max_iterations)
         self.box, self.phi = _search_space(objective.design, {} if start is None else start)
+        self.precision = min(max(1e-3 * tolerance, 1e-12), 1e-6)  # of the derivatives
         self.steps = self.evaluations = 0
         self.hessian, self.residual = np.empty(0), 0.0
 
@@ -127,7 +128,7 @@ class _Run:
         return objective.linear_fit(self.phi)[1]
 
     def _evaluate(self, phi: Floats) -> tuple[float, Floats]:
-        value, gradient = self.objective(phi)
+        value, gradient = self.objective(phi, self.precision)
         self.evaluations += 1
         self.bar.set_postfix_str(f"step {self.steps}, objective {value * self.scale:.6g}", False)
         self.bar.update()
@@ -144,7 +145,7 @@ class _Run:
         model, buildings, names = design.model, design.buildings, list(design.model.parameters)
         beta, quality = objective.linear_fit(phi)
         moments = regression.instruments.T @ quality / regression.size
-        by_phi = regression.instruments.T @ objective.slopes(phi) / regression.size
+        by_phi = regression.instruments.T @ objective.slopes(phi, self.precision) / regression.size
         jacobian = np.hstack([by_phi, -regression.cross])
         covariance = gmm.sandwich(
             jacobian, objective.weights, self._moment_covariance(quality), regression.size

@@ -47,13 +47,13 @@ class Objective:
         beta = self._to_linear @ (regression.instruments.T @ means) / regression.size
         return beta, means - regression.regressors @ beta
 
-    def __call__(self, phi: Floats) -> tuple[float, Floats]:
-        """The objective and its gradient, which takes one linear solve however long φ is."""
+    def __call__(self, phi: Floats, tolerance: float = 1e-12) -> tuple[float, Floats]:
+        """The objective and its gradient: one linear solve, to ``tolerance``, however long φ is."""
         design, instruments = self.design, self.regression.instruments
         choices = self.choices(phi)
         moments = self._moments(choices.means)
         by_means = 2.0 * instruments @ (self.weights @ moments)
-        adjoint = solve_jacobian(choices, by_means)
+        adjoint = solve_jacobian(choices, by_means, tolerance)
         by_tastes = choices.taste_gradient(adjoint, design.characteristics)
         gradient = -np.einsum("tpi,pti->p", by_tastes[:, design.positions], design.traits)
         if design.model.nest:

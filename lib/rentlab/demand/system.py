@@ -87,11 +87,19 @@ class Demand(Result):
         """D, the fraction of its market that each building houses."""
         return self._choices.shares.copy()
 
-    def probabilities(self, *, within_nest: bool = False) -> Floats:
-        """d_ij, or d_ij|h, as buildings by consumers: column i is the market's i-th consumer."""
-        probabilities = self._choices.probabilities(within_nest)
-        if (self._design.seats < 0).any():
-            probabilities *= (self._design.seats >= 0)[self._design.layout.markets.codes]
+    def probabilities(self, rows: ArrayLike | None = None, *, within_nest: bool = False) -> Floats:
+        """d_ij, or d_ij|h, as buildings by consumers: column i is the market's i-th consumer.
+
+        ``rows`` picks some buildings, by their positions or by true or false for each.
+        """
+        design, picked = self._design, np.arange(len(self._rents))
+        try:
+            picked = picked if rows is None else picked[np.asarray(rows)].ravel()
+        except IndexError as error:
+            raise InputError(f"rows does not pick from {len(picked):,} buildings.") from error
+        probabilities = self._choices.probabilities(picked, within_nest)
+        if (design.seats < 0).any():
+            probabilities *= (design.seats >= 0)[design.layout.markets.codes[picked]]
         return probabilities
 
     def consumers(self) -> pd.DataFrame:
