@@ -76,6 +76,23 @@ def test_a_building_exactly_at_its_cap_and_its_ceiling(small_town, seed):
     np.testing.assert_allclose(edge.solve(1.2 * free.rents).rents, target.rents, rtol=1e-8)
 
 
+def test_a_city_with_hundreds_of_buildings_exactly_at_both(city):
+    b = city.buildings
+    market = monopoly.Market.calibrated(
+        city.demand,
+        b["owner"],
+        scarcity=0.2 * b["zoning_constrained"],
+        restraint=b["restraint"],
+        size=city.size,
+    )
+    assert (np.isfinite(market.caps) & np.isfinite(market.ceilings)).sum() > 900
+    for start in None, 1.3 * b["rent"]:
+        solved = market.solve(start)
+        np.testing.assert_allclose(solved.rents + solved.queues, b["rent"], rtol=1e-9)
+        assert solved.residual <= 1e-10
+    assert market.upzoned(0.01).solve().changes_from(solved)["rent_percent"] < 0
+
+
 def test_strong_sorting_does_not_stall_the_solver():
     market = monopoly.logit_market([4] * 4, [1, 2, 2, 3], incomes=[0.5, 2])
     solved = market.changed(owners=[0, 0, 1, 2]).solve()
@@ -156,7 +173,7 @@ def test_failures_raise():
         market.changed(ceilings=[9, 9, 0.5]).solve()
     with pytest.raises(ConvergenceError, match="residual"):
         market.solve(max_iterations=2)
+    with pytest.raises(InputError, match="must be a solved market"):
+        market.solve().changes_from(market)
     with pytest.raises(InputError, match="inelastic"):
         monopoly.Market.calibrated(market.demand.at([0.5] * 3))
-    with pytest.raises(InputError, match="knife edge"):
-        monopoly.Market.calibrated(market.demand, scarcity=0.1, restraint=0.1)

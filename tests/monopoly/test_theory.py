@@ -64,6 +64,8 @@ def test_no_vertical_landlord_gains_by_moving():
 
 
 def test_vertical_errors():
+    with pytest.raises(InputError, match="costs is negative in row 0"):
+        monopoly.vertical_equilibrium([2, 3], [-20, 1], highest_income=10)
     with pytest.raises(InputError, match="does not in row 1"):
         monopoly.vertical_equilibrium([2, 2], 0, highest_income=10)
     with pytest.raises(NoSolutionError, match="row 0"):
@@ -95,3 +97,18 @@ def test_the_spillover_formula_is_the_best_reply(small_town, seed):
     )
     with pytest.raises(InputError, match="both zoned and free"):
         monopoly.spillover(market.demand, zoned, zoned)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_feedback_the_spillover_is_exact_to_first_order(small_town, seed):
+    market = small_town(seed)[0].changed(owners=None, cost_elasticity=0)
+    rents = market.solve(tolerance=1e-13).rents
+    zoned, gaps = np.arange(len(rents)) == 0, []
+    for growth in 1e-2, 1e-3:
+        found = monopoly.spillover(
+            market.demand.at(rents), zoned, ~zoned, growth=growth, feedback=True
+        )
+        expected = rents + found.rent_changes
+        solved = market.changed(ceilings=np.where(zoned, expected, np.inf)).solve(tolerance=1e-13)
+        gaps.append(np.linalg.norm(solved.rents - expected))
+    assert round(np.log10(gaps[0] / gaps[1])) == 2

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rentlab import checks
+from rentlab.errors import InputError
 from rentlab.monopoly.herfindahl import with_indices
 
 MINIMUM_UNIT_AREA = 400.0  # square feet
@@ -21,6 +22,7 @@ def simulate_records(buildings: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
     incomes are missing. The assessor's multiplier rises in ten steps with income per square
     foot, and a unit needs 400 square feet.
     """
+    _require_city(buildings, "rent", "row")
     rng, count = np.random.default_rng(checks.count("seed", seed, at_least=0)), len(buildings)
     b = buildings.reset_index(drop=True)
     units = np.ceil(b["units"])
@@ -60,6 +62,13 @@ def simulate_records(buildings: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame(records).set_axis(buildings.index)
 
 
+def _require_city(buildings: pd.DataFrame, *more: str) -> None:
+    needed = ["tract", "owner", "units", "size", "zoning_constrained", "stabilised", *more]
+    missing = [name for name in needed if name not in getattr(buildings, "columns", ())]
+    if missing:
+        raise InputError(f"buildings lacks {', '.join(missing)}. Pass simulate_city().buildings.")
+
+
 def _misspelt(name: str, rng: np.random.Generator) -> str:
     lost = rng.integers(1, 9)
     return name[:lost] + name[lost + 1 :] if rng.uniform() < 0.2 else name
@@ -71,15 +80,21 @@ def simulate_panel(
     effect: float = 0.1,
     index: Literal["leave_out_hhi", "hhi"] = "leave_out_hhi",
     boom: float = 0.0,
+    share_effect: float = 0.0,
+    area_effect: float = 0.0,
     seed: int = 0,
 ) -> pd.DataFrame:
     """Follow a simulated city's ``buildings`` from 2008 to 2015, as one landlord a tract buys.
 
-    Log rent rises by ``effect`` times the log of ``index``. This is a statistical model, and no
-    equilibrium. With ``boom``, rents in the most eagerly bought tracts also grow that much
+    Rent has the elasticity ``effect`` in ``index``, and ``share_effect`` in the owner's share.
+    A unit's area has the elasticity ``area_effect`` in ``index``. This is a statistical model,
+    and no equilibrium. With ``boom``, rents in the most eagerly bought tracts also grow that much
     faster each year, whoever owns them. Only unconstrained buildings report a rent.
     """
+    _require_city(buildings, "age")
     effect, boom = checks.number("effect", effect), checks.number("boom", boom)
+    share_effect = checks.number("share_effect", share_effect)
+    area_effect = checks.number("area_effect", area_effect)
     checks.choice("index", index, ["leave_out_hhi", "hhi"])
     rng, count = np.random.default_rng(checks.count("seed", seed, at_least=0)), len(buildings)
     tract = pd.factorize(buildings["tract"])[0]
@@ -96,6 +111,7 @@ def simulate_panel(
         shocks = rng.normal(0, 0.02, tract.max() + 1)[tract] + rng.normal(0, 0.04, count)
         trend = (0.03 + boom * eagerness) * t
         log_rent = level + trend + shocks + 0.25 * year["size"] - 0.05 * year["age"]
-        rent = 2500 * np.exp(log_rent) * year[index] ** effect
-        years.append(year[[*base, "year", "owner"]].assign(rent=rent.where(free)))
+        rent = 2500 * np.exp(log_rent) * year[index] ** effect * year["owner_share"] ** share_effect
+        area = year["area"] * year[index] ** area_effect
+        years.append(year[[*base, "year", "owner"]].assign(rent=rent.where(free), area=area))
     return pd.concat(years, ignore_index=True)

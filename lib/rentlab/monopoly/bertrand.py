@@ -11,6 +11,7 @@ from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.demand import Demand
 from rentlab.errors import ConvergenceError, NoSolutionError
+from rentlab.monopoly.edges import collected_on_edges
 from rentlab.monopoly.equilibrium import Equilibrium
 from rentlab.monopoly.replies import replies
 from rentlab.numerics.fixed_point import fixed_point
@@ -24,7 +25,7 @@ _SLACK = 1e-7  # a smaller shadow price, relative to the markup, does not count 
 _WHAT = "The search for equilibrium rents"
 _ADVICE = (
     "Raise max_iterations, or start elsewhere. Falling costs can leave no equilibrium. Where many "
-    "buildings sit exactly at both a cap and a ceiling, give one some slack or loosen tolerance."
+    "buildings are within millionths of both a cap and a ceiling, loosen tolerance."
 )
 
 
@@ -43,7 +44,8 @@ def solve(market: "Market", start: Floats, tolerance: float, max_iterations: int
     """Iterate on prices and margins together, with Anderson's acceleration.
 
     Each pass holds a guess at which side of its ceiling a building's cap, or minimum, puts it.
-    Wrong guesses are turned over, and bisected where the answer is the ceiling itself.
+    Wrong guesses are turned over, and bisected where the answer is the ceiling itself. If the
+    market was built with buildings exactly at both, the second pass takes their θ from ``edges``.
     """
     here = _Position(market, start)
     scale = _alone(here.households / market.size, here.jacobian.direct)
@@ -71,6 +73,8 @@ def solve(market: "Market", start: Floats, tolerance: float, max_iterations: int
             overshot = (sides * before < 0) & (attempt > 0)
             strides = np.where(overshot, strides / 2, np.minimum(1.2 * strides, 1.0))
             revised = np.clip(guesses + strides * sides, 0.0, 1.0)
+            if not attempt and (known := collected_on_edges(market, tolerance)) is not None:
+                revised[0] = np.where(np.isnan(known), revised[0], known)
             if np.array_equal(revised, guesses):
                 here.require_open()
                 break

@@ -33,6 +33,7 @@ def logit_market(
     dispersion = checks.number("dispersion", dispersion, above=0)
     mass = np.ones(len(incomes)) if weights is None else checks.array("weights", weights)
     checks.same_length(incomes=incomes, weights=mass)
+    checks.rows(mass <= 0, "weights is not positive")
     demand = Demand(
         pd.DataFrame({"rent": costs + dispersion * np.average(incomes, weights=mass)}),
         Model(income="income"),
@@ -80,6 +81,7 @@ def vertical_equilibrium(
     """
     quality = checks.array("quality", quality)
     costs = checks.array("costs", per_building("costs", costs, len(quality)))
+    checks.rows(costs < 0, "costs is negative")
     top = checks.number("highest_income", highest_income, above=0)
     steps = np.diff(quality, prepend=checks.number("outside_quality", outside_quality, above=0))
     if (steps <= 0).any():

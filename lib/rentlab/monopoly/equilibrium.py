@@ -51,6 +51,8 @@ class Equilibrium(Result):
 
     def gains_over(self, before: "Equilibrium") -> pd.DataFrame:
         """The renters, each with a ``weight`` and an expected ``gain`` in the units of rent."""
+        if not isinstance(before, Equilibrium):
+            raise InputError(f"before must be a solved market, not {type(before).__name__}.")
         new, old = (
             e.market.demand.at(e.rents + e.queues).consumer_surplus() for e in (self, before)
         )
@@ -64,8 +66,8 @@ class Equilibrium(Result):
 
         The rent index weights each building by its households ``before``.
         """
-        checks.same_length(after=self.rents, before=before.rents)
         renters = self.gains_over(before)
+        checks.same_length(after=self.rents, before=before.rents)
         index = self.rents @ before.households / (before.rents @ before.households)
         return pd.Series(
             {

@@ -138,6 +138,8 @@ def estimate(
 
 def pricing_power(elasticities: ArrayLike, samples: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """The rows of Tables 3 and 5, for each sample: true or false for every building."""
+    if not isinstance(samples, Mapping | pd.DataFrame):
+        raise InputError("samples must map each name to true or false for every building.")
     elasticities, table = checks.array("elasticities", elasticities), {}
     if (elasticities >= 0).any():
         rows = checks.name_rows(np.flatnonzero(elasticities >= 0))

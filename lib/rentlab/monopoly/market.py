@@ -89,7 +89,8 @@ class Market:
         Rents do not reveal how hard a constraint binds, so that must be assumed. ``scarcity`` is
         the shadow price of a building's cap, as a fraction of its cost with that price included.
         ``restraint`` is the fraction of its markup that a ceiling removes, 1 - θ. A building has
-        a cap, or a ceiling, only where one of these is positive.
+        a cap, or a ceiling, only where one of these is positive. If many have both, a change that
+        leaves them within millionths of both may solve only to a ``tolerance`` of about 1e-5.
         """
         blank = cls(demand, 0.0, owners, cost_elasticity=cost_elasticity, size=size)
         rents = demand.rents
@@ -97,8 +98,6 @@ class Market:
         held = per_building("restraint", restraint, len(rents))
         checks.rows((scarce < 0) | (scarce > 1), "scarcity is not between 0 and 1")
         checks.rows((held < 0) | (held >= 1), "restraint is not at least 0 and below 1")
-        knife_edge = "That is a knife edge: let one bind, and add the other with some slack."
-        checks.rows(scarce * held > 0, "Both the cap and the ceiling just bind", advice=knife_edge)
         costs = rents - margins_at(demand, blank.owners, 1.0 - held)
         advice = "No positive cost makes those rents optimal."
         checks.rows(costs <= 0, "Demand is inelastic", advice=advice)

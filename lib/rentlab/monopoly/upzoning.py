@@ -10,9 +10,11 @@ from rentlab import checks
 from rentlab.arrays import Bools, Floats
 from rentlab.demand import Demand
 from rentlab.errors import InputError, NoSolutionError
+from rentlab.numerics.fixed_point import fixed_point
 from rentlab.results import Result
 
 _STEP = 1e-4  # the largest relative change in a rent, when differentiating elasticities
+_PRECISION = 1e-10  # of those derivatives, relative to the largest cut
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,13 +56,22 @@ class Spillover(Result):
 
 
 def spillover(
-    demand: Demand, zoned: ArrayLike, free: ArrayLike, *, growth: float = 0.01, size: float = 1.0
+    demand: Demand,
+    zoned: ArrayLike,
+    free: ArrayLike,
+    *,
+    growth: float = 0.01,
+    size: float = 1.0,
+    feedback: bool = False,
 ) -> Spillover:
     """Let the ``zoned`` buildings grow by ``growth``, and the ``free`` ones reply.
 
     Both are true or false for each building, in one market of ``size`` renters. As in the paper,
     each building is priced alone at constant marginal cost, and no reply is answered in turn.
+    With ``feedback`` the free buildings also answer each other, which is exact to first order.
     """
+    if not isinstance(demand, Demand):
+        raise InputError(f"demand must be a demand.Demand, not {type(demand).__name__}.")
     rents, households = demand.rents, demand.shares * checks.number("size", size, above=0)
     zoned, free = _members("zoned", zoned, len(rents)), _members("free", free, len(rents))
     checks.rows(zoned & free, "A building is both zoned and free")
@@ -71,8 +82,12 @@ def spillover(
 
     relative = np.where(zoned, growth / elasticities, 0.0)
     step = _STEP / np.abs(relative).max()
-    up, down = (demand.at(rents * (1 + s * relative)).own_elasticities() for s in (step, -step))
-    pressure = np.log(up[free] / down[free]) / (2 * step)  # Σ_k ϑ_k %Δr_k
+
+    def pressure(changes: Floats) -> Floats:
+        """Σ_k ϑ_jk %Δr_k at each free building j."""
+        up, down = (demand.at(rents * (1 + s * changes)).own_elasticities() for s in (step, -step))
+        return np.log(up[free] / down[free]) / (2 * step)
+
     resistance = 2 * elasticities[free] - _curvature(demand, free)  # 1 + ε - ϑ_j
     if (resistance >= 0).any():
         rows = checks.name_rows(np.flatnonzero(free)[resistance >= 0])
@@ -80,7 +95,15 @@ def spillover(
             f"Demand is so convex in {rows} that the rent is no maximum of profit."
         )
     displaced = size * free * (demand.jacobian() @ (relative * rents))
-    relative[free] = pressure / resistance
+    relative[free] = pressure(relative) / resistance
+
+    def answer(replies: Floats) -> Floats:
+        relative[free] = replies
+        return replies + (pressure(relative) - (1 + elasticities[free]) * replies) / resistance
+
+    if feedback:  # leaves its solution in ``relative``
+        tolerance = _PRECISION * np.abs(relative).max()
+        fixed_point(answer, relative[free], tolerance=tolerance, what="Answering the replies")
     added = elasticities * relative * households
     return Spillover(zoned, free, growth, rents, relative * rents, added, displaced)
 
@@ -91,7 +114,7 @@ def _curvature(demand: Demand, rows: Bools) -> Floats:
     if renters["weight"].sum() > 1.5:
         raise InputError("spillover takes one market at a time.")
     weights, slopes = renters["weight"].to_numpy(), renters["rent_coefficient"].to_numpy()
-    chosen, within = demand.probabilities()[rows], demand.probabilities(within_nest=True)[rows]
+    chosen, within = (demand.probabilities(rows, within_nest=flag) for flag in (False, True))
     scale = (demand.jacobian().direct[rows] / (chosen @ (weights * slopes)))[:, None]  # 1/(1 - ρ)
     first = scale - (scale - 1) * within - chosen  # ∂ log d / ∂ utility
     second = first**2 - scale * (scale - 1) * within * (1 - within) - chosen * first
