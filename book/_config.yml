@@ -14,7 +14,7 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
-bibtex_bibfiles: [references.bib, rent_control.bib, monopoly.bib, condos.bib, latent_quality.bib, entry_game.bib]
+bibtex_bibfiles: [references.bib]
 
 html:
   home_page_in_navbar: true

@@ -52,8 +52,10 @@ def retarget(compiled: Any) -> bytes:
             function.linkage = "internal"
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization = tuning.slp_vectorization = True
-    passes = llvm.create_pass_builder(machine, tuning)
-    passes.getModulePassManager().run(module, passes)
+    builder = llvm.create_pass_builder(machine, tuning)
+    passes = builder.getModulePassManager()
+    passes.add_refprune_pass()  # as numba does natively: counting can cost more than the model
+    passes.run(module, builder)
     _reject_unsupported(module)
     return machine.emit_object(module)
 
