@@ -126,7 +126,7 @@ def whole_estimation():
     ours, _, fit = warmed(estimation(*problem, tolerance=1e-5), 3)
     baseline, results = timed(lambda: solve_peer(*peer(*problem), "2s", "bfgs", gtol=1e-5))
     method = "nested, two steps, 1,000 buildings, 300 draws, BFGS to 1e-5, "
-    method += agreement(fit.coefficients.iloc[:5], our_order(results.theta), 1e-4)
+    method += agreement(fit.estimates.iloc[:5], our_order(results.theta), 1e-4)
     return Measurement("Whole demand estimation", "pyblp", ours, baseline, 20, method)
 
 
@@ -165,7 +165,7 @@ def nevo():
     first = {"sigma": np.diag(sigma), "pi": pi}
     baseline, results = timed(lambda: solve_peer(problem, first, "1s", "bfgs", gtol=1e-5))
     method = "one step from Nevo's start, BFGS to 1e-5, "
-    method += agreement(fit.coefficients, np.append(results.theta, results.beta), 1e-4)
+    method += agreement(fit.estimates, np.append(results.theta, results.beta), 1e-4)
     return Measurement("Nevo's cereal estimation", "pyblp", ours, baseline, 10, method)
 
 
@@ -183,7 +183,7 @@ def run_job(job, count):
         estimation(*city(400, 10, nested=True), steps=1)()  # loads the kernels
         problem = city(count, 1000, nested=True, markets=1 if count == MANHATTAN else 4)
         seconds, fit = timed(estimation(*problem, steps="iterated"))
-        misses = (fit.coefficients - pd.Series(TRUTH | SLOPES)) / fit.standard_errors
+        misses = (fit.estimates - pd.Series(TRUTH | SLOPES)) / fit.standard_errors
         assert misses.abs().max() < 4, misses
     # Linux keeps this peak apart from the parent's; getrusage does not.
     with open("/proc/self/status") as status:

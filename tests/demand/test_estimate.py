@@ -41,7 +41,7 @@ def test_derivatives_match_finite_differences(city, nest):
 def test_without_unobserved_quality_the_truth_comes_back_exactly(city, fit, steps):
     town = city(noise=0.0)
     result = fit(town, steps=steps)
-    np.testing.assert_allclose(result.coefficients, list(town.truth.values()), rtol=1e-6)
+    np.testing.assert_allclose(result.estimates, list(town.truth.values()), rtol=1e-6)
 
 
 def test_intervals_cover_the_truth(city, fit):
@@ -49,14 +49,14 @@ def test_intervals_cover_the_truth(city, fit):
     for seed in range(30):
         town = city(600, 20, seed=seed, noise=0.3)
         result = fit(town)
-        misses.append((result.coefficients - pd.Series(town.truth)) / result.standard_errors)
+        misses.append((result.estimates - pd.Series(town.truth)) / result.standard_errors)
     assert 0.88 < np.mean(np.abs(misses) < 1.96) < 0.995
 
 
 def test_iterated_gmm_is_the_limit_of_more_steps(town, fit):
-    iterated = fit(town, steps="iterated").coefficients
-    np.testing.assert_allclose(iterated, fit(town, steps=25).coefficients, rtol=1e-6)
-    assert not np.allclose(iterated, fit(town, steps=2).coefficients, rtol=1e-4)
+    iterated = fit(town, steps="iterated").estimates
+    np.testing.assert_allclose(iterated, fit(town, steps=25).estimates, rtol=1e-6)
+    assert not np.allclose(iterated, fit(town, steps=2).estimates, rtol=1e-4)
 
 
 def test_the_fitted_system_reproduces_the_shares(town, fit):
@@ -86,7 +86,7 @@ def test_absorbing_effects_is_the_same_as_including_dummies(town, fit):
         fit(town, buildings=table.join(dummies), model=m, steps=1) for m in (absorbed, included)
     )
     np.testing.assert_allclose(
-        short.to_frame(), long.to_frame().loc[short.coefficients.index], rtol=1e-6
+        short.to_frame(), long.to_frame().loc[short.estimates.index], rtol=1e-6
     )
     assert short.first_stage_f == pytest.approx(long.first_stage_f)
     assert short.blp_f == pytest.approx(long.blp_f)
@@ -146,7 +146,7 @@ def test_rho_stops_at_zero(city, fit):
     crowding = town.buildings.groupby("tract")["share"].transform("size")
     table = town.buildings.assign(share=town.buildings["share"] * crowding**0.3 / 5)
     result = fit(town, buildings=table, model=dataclasses.replace(town.model, nest="tract"))
-    assert result.coefficients["rho"] == 0
+    assert result.estimates["rho"] == 0
     assert "rho is at its bound of 0" in repr(result)
 
 

@@ -76,7 +76,7 @@ def test_simulated_markets(city, fit, options, effects, steps, clustered):
     markets = theirs.problem.unique_market_ids
     cross = system.cross_elasticities(town.buildings.index[first])[first]
     for mine, peer in [
-        (ours.coefficients[order], theirs.parameters),
+        (ours.estimates[order], theirs.parameters),
         (ours.standard_errors[order], errors),
         (ours.objective, theirs.objective),
         (ours.own_elasticities, theirs.extract_diagonals(theirs.compute_elasticities())),
@@ -119,7 +119,7 @@ def test_nevos_cereals():
         start=dict(zip(model.nonlinear, [*sigma.values(), *pi.values()], strict=True)),
         steps=1,
     )
-    assert result.coefficients["prices"] == pytest.approx(-62.73, abs=5e-3)
+    assert result.estimates["prices"] == pytest.approx(-62.73, abs=5e-3)
     assert result.standard_errors["prices"] == pytest.approx(14.80, abs=5e-3)
     assert result.objective == pytest.approx(4.5615, abs=5e-5)
     assert result.own_elasticities.mean() == pytest.approx(-3.618, abs=5e-4)

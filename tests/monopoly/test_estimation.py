@@ -20,10 +20,10 @@ def test_the_simulated_city_has_the_papers_counts():
 
 def test_the_parameters_are_recovered_only_with_a_valid_instrument(city):
     found, truth = city.estimate(), pd.Series(city.parameters)
-    assert ((found.fit.coefficients - truth).abs() < 3.5 * found.standard_errors).all()
+    assert ((found.estimates - truth).abs() < 3.5 * found.standard_errors).all()
     b = city.buildings
     tainted = city.estimate(b.assign(land_value=b["land_value"] + b["quality"]))
-    bias = (tainted.fit.coefficients - truth) / tainted.standard_errors
+    bias = (tainted.fit.estimates - truth) / tainted.standard_errors
     assert bias["rent/income"] > 5
 
 
@@ -37,7 +37,7 @@ def test_a_users_file_with_gaps_and_markets(city, tmp_path):
     table = tables.read(tmp_path / "b.csv", drop_missing=True)
     found = monopoly.estimate(table, {"rent": "Rent ($)"}, market_size={7: 1e6}, **options)
     clean = monopoly.estimate(city.buildings.drop(3), market_size=1e6, **options)
-    np.testing.assert_allclose(found.fit.coefficients, clean.fit.coefficients, rtol=1e-7)
+    np.testing.assert_allclose(found.fit.estimates, clean.fit.estimates, rtol=1e-7)
     assert "Dropped 1 of 2,000 rows" in " ".join(found.notes())
     with pytest.raises(InputError, match="no outside option"):
         monopoly.estimate(city.buildings, market_size=100, **options)

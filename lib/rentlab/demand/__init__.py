@@ -4,7 +4,7 @@ The model is that of Watson & Ziv, section 6. docs/demand.md is the manual.
 """
 
 from rentlab.demand.estimator import estimate
-from rentlab.demand.fit import Estimate
+from rentlab.demand.fit import Fit
 from rentlab.demand.instruments import differentiation_instruments, predicted_rents
 from rentlab.demand.inversion import mean_utilities
 from rentlab.demand.jacobian import ShareJacobian
@@ -15,7 +15,7 @@ from rentlab.demand.system import Demand
 
 __all__ = [
     "Demand",
-    "Estimate",
+    "Fit",
     "Markups",
     "Model",
     "ShareJacobian",

@@ -12,7 +12,7 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.demand import columns
 from rentlab.demand.design import Design, Parameters
-from rentlab.demand.fit import HIGHEST_RHO, Estimate
+from rentlab.demand.fit import HIGHEST_RHO, Fit
 from rentlab.demand.model import RHO, Model, require_model
 from rentlab.demand.objective import Objective
 from rentlab.demand.regression import Regression
@@ -39,7 +39,7 @@ def estimate(
     clusters: str | None = None,
     tolerance: float = 1e-8,
     max_iterations: int = 500,
-) -> Estimate:
+) -> Fit:
     """Estimate ``model`` from the moments E[Z'δ] = 0 of equation (14).
 
     Args:
@@ -139,7 +139,7 @@ class _Run:
         contributions = regression.instruments * quality[:, None]
         return gmm.moment_covariance(contributions, regression.clusters, centred=True)
 
-    def summarise(self, clusters: str | None) -> Estimate:
+    def summarise(self, clusters: str | None) -> Fit:
         objective, phi = self.objective, self.phi
         design, regression = objective.design, objective.regression
         model, buildings, names = design.model, design.buildings, list(design.model.parameters)
@@ -161,8 +161,8 @@ class _Run:
         demand = Demand(buildings, model, coefficients, design.consumers, quality=unobserved)
         own, rents = demand.jacobian().diagonal(), demand.rents
         within = np.log(shares / design.layout.nests.total(shares))
-        return Estimate(
-            coefficients=coefficients,
+        return Fit(
+            estimates=coefficients,
             covariance=pd.DataFrame(back @ covariance @ back.T, names, names),
             demand=demand,
             quality=pd.Series(quality, buildings.index, name="quality"),

@@ -16,11 +16,11 @@ _WEAK = 10.0  # the usual rule of thumb for an F statistic
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimate(Result):
+class Fit(Result):
     """A GMM estimate of demand.
 
     Attributes:
-        coefficients: by the names in ``model.parameters``.
+        estimates: by the names in ``model.parameters``.
         demand: the fitted system, for elasticities, markups, surplus and other rents.
         quality: the unobserved δ of equation (11), net of fixed effects.
         objective: N g'Wg. After two or more steps it is Hansen's J.
@@ -34,7 +34,7 @@ class Estimate(Result):
         inversion_residual: the largest change that one more inversion step would make.
     """
 
-    coefficients: pd.Series
+    estimates: pd.Series
     covariance: pd.DataFrame
     demand: Demand
     quality: pd.Series
@@ -53,8 +53,9 @@ class Estimate(Result):
 
     @property
     def standard_errors(self) -> pd.Series:
+        """Robust, or clustered if ``clusters`` was given."""
         errors = np.sqrt(np.diag(self.covariance))
-        return pd.Series(errors, self.coefficients.index, name="standard_error")
+        return pd.Series(errors, self.estimates.index, name="standard error")
 
     @property
     def weak_instruments(self) -> bool:
@@ -63,7 +64,7 @@ class Estimate(Result):
         return self.first_stage_f < _WEAK or (nest is not None and nest < _WEAK)
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.concat([self.coefficients, self.standard_errors], axis=1)
+        return pd.concat([self.estimates, self.standard_errors], axis=1)
 
     def notes(self) -> list[str]:
         errors = "robust" if self.clusters is None else f"clustered by {self.clusters}"
@@ -89,9 +90,9 @@ class Estimate(Result):
                 f"The instruments are weak (a first-stage F is below {_WEAK:g}): estimates may be "
                 "biased, and standard errors too small."
             )
-        if self.nest_first_stage_f is not None and self.coefficients[RHO] in (0.0, HIGHEST_RHO):
+        if self.nest_first_stage_f is not None and self.estimates[RHO] in (0.0, HIGHEST_RHO):
             cautions.append(
-                f"rho is at its bound of {self.coefficients[RHO]:g}, where standard errors do not "
+                f"rho is at its bound of {self.estimates[RHO]:g}, where standard errors do not "
                 "give the usual intervals."
             )
         if (elasticities >= 0).any():

@@ -34,6 +34,7 @@ class Markups(Result):
 
     @property
     def marginal_costs(self) -> Floats:
+        """The costs at which these rents are optimal."""
         return self.rents - self.markups
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rentlab import checks
 from rentlab.demand import columns
 from rentlab.demand.columns import CONSTANT
 from rentlab.errors import InputError
@@ -105,8 +106,7 @@ class Model:
         )
 
 
-def require_model(model: object) -> Model:
+def require_model(model: Model) -> Model:
     """Catch arguments given in the wrong order."""
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a demand.Model, not {type(model).__name__}.")
+    checks.instance("model", model, Model)
     return model

@@ -59,7 +59,7 @@ def simulate_buildings(count: int = 1000, *, markets: int = 1, seed: int = 0) ->
     count = checks.count("count", count)
     markets = checks.count("markets", markets)
     market = np.arange(count) * markets // count
-    rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    rng = checks.generator(seed)
     tracts = max(count // markets // 40, 3)
     tract = market * tracts + rng.binomial(tracts - 1, rng.beta(1.5, 1.5, count))
     character = rng.normal(size=(3, markets * tracts))[:, tract]

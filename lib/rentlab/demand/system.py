@@ -75,6 +75,7 @@ class Demand(Result):
 
     @property
     def rents(self) -> Floats:
+        """The rents at which this system stands."""
         return self._rents.copy()
 
     @property

@@ -23,7 +23,7 @@ def simulate_records(buildings: pd.DataFrame, *, seed: int = 0) -> pd.DataFrame:
     foot, and a unit needs 400 square feet.
     """
     _require_city(buildings, "rent", "row")
-    rng, count = np.random.default_rng(checks.count("seed", seed, at_least=0)), len(buildings)
+    rng, count = checks.generator(seed), len(buildings)
     b = buildings.reset_index(drop=True)
     units = np.ceil(b["units"])
     area, built = units * 730 * np.exp(0.25 * b["size"]), rng.uniform(2, 6, count)
@@ -96,7 +96,7 @@ def simulate_panel(
     share_effect = checks.number("share_effect", share_effect)
     area_effect = checks.number("area_effect", area_effect)
     checks.choice("index", index, ["leave_out_hhi", "hhi"])
-    rng, count = np.random.default_rng(checks.count("seed", seed, at_least=0)), len(buildings)
+    rng, count = checks.generator(seed), len(buildings)
     tract = pd.factorize(buildings["tract"])[0]
     eagerness = rng.uniform(size=tract.max() + 1)[tract] ** 2
     sold = rng.exponential(size=count) / (0.06 * eagerness)  # years until the sale

@@ -23,25 +23,32 @@ class MarketPower(Result):
     ``buildings`` holds the rows used, with their shares and instruments.
     """
 
-    fit: demand.Estimate
+    fit: demand.Fit
     model: demand.Model
     buildings: pd.DataFrame
     instruments: tuple[str, ...]
-    remarks: tuple[str, ...]
+    _remarks: tuple[str, ...]
 
     @property
     def residual(self) -> float:
+        """That of ``fit``."""
         return self.fit.residual
 
     @property
+    def estimates(self) -> pd.Series:
+        """Those of ``fit``."""
+        return self.fit.estimates
+
+    @property
     def standard_errors(self) -> pd.Series:
+        """Those of ``fit``."""
         return self.fit.standard_errors
 
     def to_frame(self) -> pd.DataFrame:
         return self.fit.to_frame()
 
     def notes(self) -> list[str]:
-        return [*self.remarks, *self.fit.notes()]
+        return [*self._remarks, *self.fit.notes()]
 
 
 def specification(
@@ -100,8 +107,8 @@ def estimate(
         draws, seed: the number of simulated renters, and their scrambling.
         steps, start, tolerance: as in :func:`rentlab.demand.estimate`.
     """
-    traits, shifters = listed(characteristics), listed(cost_shifters)
-    for name in listed(random):
+    traits, shifters = checks.listed(characteristics), checks.listed(cost_shifters)
+    for name in checks.listed(random):
         checks.choice("Each of random", name, [*traits, "constant"])
     for name in {"share", "predicted_rent"}.intersection(traits + shifters):
         raise InputError(f"The column name {name!r} is used by the estimator. Rename yours.")
@@ -119,7 +126,7 @@ def estimate(
     places = [place for place in _PLACES if place in table]
     with_incomes = median_income is not None or log_income_sd is not None
     model = specification(
-        traits, listed(random), nested=nested, incomes=with_incomes, places=places
+        traits, checks.listed(random), nested=nested, incomes=with_incomes, places=places
     )
 
     rivals = _rivals(frame, model, shifters) if rival_instruments else frame[[]]
@@ -159,11 +166,6 @@ def pricing_power(elasticities: ArrayLike, samples: Mapping[str, ArrayLike]) -> 
             "buildings": len(inside),
         }
     return pd.DataFrame(table)
-
-
-def listed(names: Sequence[str]) -> list[str]:
-    """Column names as a list, allowing a lone name."""
-    return [names] if isinstance(names, str) else list(names)
 
 
 def _sizes(frame: pd.DataFrame, market_size: float | Mapping[str, float]) -> float | pd.Series:

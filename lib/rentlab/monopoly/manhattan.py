@@ -113,7 +113,7 @@ def _demand(sample: pd.DataFrame) -> Figures:
         options = {"characteristics": _TRAITS} | options
         fit = estimate(sample, roles, market_size=_RENTERS, steps=1, **options).fit
         yield f"{name}: median elasticity", fit.own_elasticities.median()
-        yield f"{name}: t statistic", (fit.coefficients / fit.standard_errors).iloc[0]
+        yield f"{name}: t statistic", (fit.estimates / fit.standard_errors).iloc[0]
         yield f"{name}: first-stage F", fit.first_stage_f
         yield f"{name}: per cent elastic", 100 * (fit.own_elasticities < -1).mean()
 

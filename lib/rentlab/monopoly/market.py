@@ -45,8 +45,7 @@ class Market:
     reference: Any = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.demand, Demand):
-            raise InputError(f"demand must be a demand.Demand, not {type(self.demand).__name__}.")
+        checks.instance("demand", self.demand, Demand)
         count, size = len(self.demand.rents), checks.number("size", self.size, above=0)
         fields: dict[str, Any] = {
             "owners": _owners(self.owners, count),
@@ -118,6 +117,7 @@ class Market:
         return self.changed(caps=self.caps * (1.0 + checks.number("growth", growth, above=-1)))
 
     def marginal_costs(self, households: Floats) -> Floats:
+        """The marginal cost of each building when it houses so many."""
         return self.costs * (households / self.reference) ** self.cost_elasticity
 
     def solve(

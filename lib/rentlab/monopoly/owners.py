@@ -1,17 +1,15 @@
 """Finding the landlord behind each building's company (Watson & Ziv, appendix D.1)."""
 
-import importlib
 import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
-from types import ModuleType
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csgraph
 
-from rentlab import checks, tables
+from rentlab import checks, extras, tables
 from rentlab.arrays import Bools
 
 _FORMS = {"LLC", "INC", "CORP", "CORPORATION", "CO", "COMPANY", "LP", "LLP", "LTD", "THE"}
@@ -66,14 +64,6 @@ def match_owners(
     return replace(table, frame=frame.assign(matched=matched, owner=owner.astype(str)))
 
 
-def empirics(name: str) -> ModuleType:
-    """Import one of the packages of the ``empirics`` extra."""
-    try:
-        return importlib.import_module(name)
-    except ImportError as error:
-        raise ImportError(f"This needs {name}: pip install 'rentlab[empirics]'.") from error
-
-
 def _tidy(name: str) -> str:
     """Upper case, without accents, punctuation, legal forms or the order of words."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
@@ -93,7 +83,7 @@ def _primary(shareholders: pd.Series) -> np.ndarray:
 
 def _agree(first: np.ndarray, second: np.ndarray, threshold: float, *, pairs: bool) -> Bools:
     """Whether names agree, row by row or for all ``pairs``."""
-    rapidfuzz = empirics("rapidfuzz")
+    rapidfuzz = extras.load("rapidfuzz", "empirics")
     compare = rapidfuzz.process.cdist if pairs else rapidfuzz.process.cpdist
     close = compare(first, second, scorer=rapidfuzz.fuzz.ratio) >= 100 * threshold - 1e-4
     left, right = (

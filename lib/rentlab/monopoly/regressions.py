@@ -8,11 +8,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rentlab import checks, tables
+from rentlab import checks, extras, tables
 from rentlab.errors import InputError, NoSolutionError
-from rentlab.monopoly.estimation import listed
 from rentlab.monopoly.herfindahl import with_indices
-from rentlab.monopoly.owners import empirics
 from rentlab.results import Result
 
 
@@ -21,17 +19,23 @@ class RentRegressions(Result):
     """One row for each regression, numbered like the paper's columns."""
 
     table: pd.DataFrame
-    remarks: tuple[str, ...]
+    _remarks: tuple[str, ...]
+
+    @property
+    def estimates(self) -> pd.Series:
+        """The coefficient on log concentration in each regression."""
+        return self.table["log HHI"]
 
     @property
     def standard_errors(self) -> pd.Series:
+        """The clustered standard errors of ``estimates``."""
         return self.table["log HHI s.e."]
 
     def to_frame(self) -> pd.DataFrame:
         return self.table.copy()
 
     def notes(self) -> list[str]:
-        return list(self.remarks)
+        return list(self._remarks)
 
     def _shown(self) -> pd.DataFrame:
         return self.table.round(3).astype(object).fillna("")
@@ -56,7 +60,7 @@ def rent_regressions(
     Errors are clustered by tract and by year. A single year allows only columns 1 and 4.
     """
     checks.choice("index", index, ["leave_out_hhi", "hhi"])
-    controls, panel = listed(controls), ["building", "year", "borough"]
+    controls, panel = checks.listed(controls), ["building", "year", "borough"]
     needed = ["rent", *controls, *(["area"] if per_area else [])]
     table = tables.read(
         data,
@@ -114,7 +118,7 @@ def _regress(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about absorbed controls, and cases reported below
         try:
-            fit = empirics("pyfixest").feols(
+            fit = extras.load("pyfixest", "empirics").feols(
                 formula,
                 sample,
                 weights="units",

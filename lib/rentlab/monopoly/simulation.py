@@ -90,7 +90,7 @@ def simulate_city(
     inside_share: float = 0.117,
     log_income_sd: float = 0.942,
     draws: int = 500,
-    seed: int | np.random.Generator = 0,
+    seed: checks.Seed = 0,
 ) -> City:
     """Draw ``count`` buildings on an island, with rents that rise with unobserved quality.
 
@@ -104,9 +104,8 @@ def simulate_city(
         checks.number("rho", rho, at_least=0, below=1),
     )
     inside_share = checks.number("inside_share", inside_share, above=0, below=1)
-    if not isinstance(seed, np.random.Generator):
-        seed = np.random.default_rng(checks.count("seed", seed, at_least=0))
-    b = _buildings(count, seed)
+    rng = checks.generator(seed)
+    b = _buildings(count, rng)
     b["rent"] *= checks.number("median_rent", median_rent, above=0) / b["rent"].median()
 
     model = specification(list(_TASTES), list(_SPREADS), nested=rho > 0)
@@ -126,7 +125,7 @@ def simulate_city(
     demand = Demand(b, model, truth, renters, quality=b["quality"])
     size = count * HOUSEHOLDS / inside_share
     b["households"] = size * demand.shares
-    return City(_regulated(b, seed), truth, demand, size, log_income_sd)
+    return City(_regulated(b, rng), truth, demand, size, log_income_sd)
 
 
 def _buildings(count: int, rng: np.random.Generator) -> pd.DataFrame:
