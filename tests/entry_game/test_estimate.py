@@ -46,14 +46,15 @@ def test_the_truth_satisfies_the_bounds_under_any_selection(
 def test_the_search_is_at_least_as_good_as_a_grid(sample, box, seed):
     cells = sample(10, seed)
     assert (
-        entry_game.estimate(cells, box).residual <= entry_game.criterion(cells, MESH).min() * 1.0001
+        entry_game.estimate(cells, box).objective
+        <= entry_game.criterion(cells, MESH).min() * 1.0001
     )
 
 
 @pytest.mark.parametrize("options", [{}, {"weighted": True}, {"start": study.TRUTH * 1.02}])
 def test_it_recovers_six_coefficients_from_the_population(options):
     cells = Cells.population(study.markets(150, None) / [4, 4, 1], study.GAME, study.TRUTH)
-    fit = entry_game.estimate(cells, study.BOX, searches=3, **options)
+    fit = entry_game.estimate(cells, study.BOX, starts=3, **options)
     np.testing.assert_allclose(fit.estimates, study.TRUTH, atol=2e-3)
 
 
@@ -63,11 +64,11 @@ def test_vacuous_bounds_win_in_a_wide_box_unless_cells_are_joint():
     wide = dict.fromkeys(study.GAME.parameters, (-10, 10))
     single, joint = (
         entry_game.estimate(
-            Cells.from_table(data, study.GAME, counts="markets", joint=j), wide, searches=1
+            Cells.from_table(data, study.GAME, counts="markets", joint=j), wide, starts=1
         )
         for j in (False, True)
     )
-    assert single.residual < 1e-7 and "almost any data" in repr(single)
+    assert single.objective < 1e-7 and "almost any data" in repr(single)
     assert joint.width < 0.25 and "almost any data" not in repr(joint)
 
 

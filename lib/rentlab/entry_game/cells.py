@@ -57,6 +57,7 @@ class Cells(Result):
         With the default ``actions``, those of :meth:`Game.simulate`, its counts are used too.
         """
         _require_game(game)
+        checks.instance("game", game, Game)
         checks.choice("first_stage", first_stage, ["frequency", "kernel"])
         if np.shape(actions) != (2,) or len(set(actions)) < 2:
             raise InputError(f"actions must name two columns, one a player, not {actions!r}.")
@@ -106,8 +107,9 @@ class Cells(Result):
     ) -> Self:
         """The limit of :meth:`Game.simulate` as each row of ``markets`` is repeated for ever."""
         _require_game(game)
-        frame = game.read(markets)
-        outcomes = game.outcomes(frame, truth, selection)
+        checks.instance("game", game, Game)
+        frame = game._read(markets)
+        outcomes = game._outcomes(frame, truth, selection)
         return cls(game, frame, outcomes, np.ones(len(frame)), "population", joint)
 
     @cached_property
@@ -122,8 +124,8 @@ class Cells(Result):
 
     @cached_property
     def design(self) -> Floats:
-        """:meth:`Game.design` at these covariates."""
-        return self.game.design(self.covariates)
+        """``[outcome, cell, player, parameter]``: times the coefficients, it gives payoffs."""
+        return self.game._design(self.covariates)
 
     def equilibria(self, candidates: Floats, *, unstable: bool = False) -> Floats:
         """``[equilibrium, candidate, cell, player]``, from the lowest p1 to the highest."""

@@ -42,7 +42,7 @@ def criterion(cells: Cells, coefficients: ArrayLike | Limits, *, weighted: bool 
 class Fit(Result):
     """One minimiser of the criterion. Others may do as well: see :meth:`set_estimate`.
 
-    ``residual`` is the criterion there. ``ends`` and ``criteria`` record every search.
+    ``objective`` is the criterion there. ``ends`` and ``criteria`` record every search.
     """
 
     cells: Cells
@@ -58,7 +58,7 @@ class Fit(Result):
         return pd.Series(self.ends[self.criteria.argmin()], self.cells.game.parameters)
 
     @property
-    def residual(self) -> float:
+    def objective(self) -> float:
         """The criterion at the estimates."""
         return float(self.criteria.min())
 
@@ -74,7 +74,7 @@ class Fit(Result):
         The essay's B̂₀ has no slack. To estimate a set consistently, let it vanish more slowly
         than 1/n, as log(n)/n does, with n markets in a cell.
         """
-        ceiling = self.residual + checks.number("slack", slack, at_least=0) + 1e-14
+        ceiling = self.objective + checks.number("slack", slack, at_least=0) + 1e-14
         excess = partial(_above, partial(squared_violations, self.cells, self.weighted), ceiling)
         title = f"Parameters whose criterion is at most {ceiling:.3g}."
         return ParameterSet(self.cells, self.box, excess, title, self.ends)
@@ -84,10 +84,10 @@ class Fit(Result):
         return self.estimates.to_frame("estimate").assign(**limits)
 
     def notes(self) -> list[str]:
-        agreeing = np.isclose(self.criteria, self.residual, rtol=0.01, atol=1e-10).sum()
+        agreeing = np.isclose(self.criteria, self.objective, rtol=0.01, atol=1e-10).sum()
         route = f"reached by {agreeing} of {len(self.criteria)} global searches"
         notes = [
-            f"Criterion {self.residual:.3g}, {'a local minimum' if self.local else route}.",
+            f"Criterion {self.objective:.3g}, {'a local minimum' if self.local else route}.",
             f"The bounds are {self.width:.2f} apart on average"
             + (
                 ", so wide that almost any data would fit: narrow the box, or use joint cells."
@@ -107,14 +107,14 @@ def estimate(
     *,
     weighted: bool = False,
     start: Coefficients | None = None,
-    searches: int = 8,
+    starts: int = 8,
     seed: int = 0,
     tolerance: float = 1e-4,
     max_iterations: int = 5000,
 ) -> Fit:
     """Minimise :func:`criterion` over ``box``, which maps each parameter to (low, high) or a value.
 
-    Keeps the best of ``searches`` independent global searches; none can prove that it has found
+    Keeps the best of ``starts`` independent global searches; none can prove that it has found
     the minimum. With ``start``, runs one local search from there instead.
     """
     require_cells(cells)
@@ -122,9 +122,9 @@ def estimate(
     stop = checks.number("tolerance", tolerance, above=0)
     limit = checks.count("max_iterations", max_iterations)
     if start is None:
-        runs = evolve_several(objective, space, searches, seed, stop, limit)
+        runs = evolve_several(objective, space, starts, seed, stop, limit)
     else:
-        point = cells.game.vector(start, "start")
+        point = cells.game._vector(start, "start")
         outside = np.array(cells.game.parameters)[(point < space.low) | (point > space.high)]
         if len(outside):
             raise InputError(f"start lies outside the box in {', '.join(outside)}.")

@@ -52,7 +52,7 @@ class Game:
                     checks.number(f"An entry of {name!r} that is not a column", entry)
         if not isinstance(self.common, Collection):
             raise InputError(f"common must list names of covariates, not be {self.common!r}.")
-        common = (self.common,) if isinstance(self.common, str) else tuple(self.common)
+        common = tuple(checks.listed(self.common))
         object.__setattr__(self, "common", common)
         for name in common:
             checks.choice("A name in common", name, self._pairs())
@@ -73,7 +73,7 @@ class Game:
 
     def equilibria(self, markets: tables.Source, coefficients: Coefficients) -> MarketEquilibria:
         """Every equilibrium in each row of ``markets``."""
-        alone, together = self.design(self.read(markets)) @ self.vector(coefficients)
+        alone, together = self._design(self._read(markets)) @ self._vector(coefficients)
         return market_equilibria(alone, together, self.shocks)
 
     def simulate(
@@ -83,38 +83,38 @@ class Game:
         *,
         selection: float = 0.5,
         repeats: int = 1,
-        seed: int | np.random.Generator,
+        seed: checks.Seed,
     ) -> pd.DataFrame:
         """Play each row of ``markets`` ``repeats`` times, and count the outcomes.
 
         Each play picks an extremal equilibrium afresh: with probability ``selection`` the one
         in which player 1 enters most. Adds the columns "enters1", "enters2" and "markets".
         """
-        frame = self.read(markets)
+        frame = self._read(markets)
         if taken := [name for name in (*ACTIONS, COUNT) if name in frame]:
             raise InputError(f"The simulation writes the column {taken[0]!r}. Rename yours.")
-        chances = self.outcomes(frame, coefficients, selection)
-        if not isinstance(seed, np.random.Generator):
-            seed = np.random.default_rng(checks.count("seed", seed, at_least=0))
-        counts = seed.multinomial(checks.count("repeats", repeats), chances)
+        chances = self._outcomes(frame, coefficients, selection)
+        counts = checks.generator(seed).multinomial(checks.count("repeats", repeats), chances)
         row, outcome = np.nonzero(counts)
         played = {ACTIONS[0]: outcome // 2, ACTIONS[1]: outcome % 2, COUNT: counts[row, outcome]}
         return frame.iloc[row].reset_index(drop=True).assign(**played)
 
-    def outcomes(self, frame: pd.DataFrame, coefficients: Coefficients, selection: float) -> Floats:
+    def _outcomes(
+        self, frame: pd.DataFrame, coefficients: Coefficients, selection: float
+    ) -> Floats:
         """The chances that neither, only player 2, only player 1 and both enter, by market."""
         weight = checks.number("selection", selection, at_least=0, at_most=1)
-        alone, together = self.design(frame) @ self.vector(coefficients)
+        alone, together = self._design(frame) @ self._vector(coefficients)
         first, last = outcome_probabilities(stacked(alone, together, self.shocks))
         return (1 - weight) * first + weight * last
 
-    def read(self, markets: tables.Source) -> pd.DataFrame:
+    def _read(self, markets: tables.Source) -> pd.DataFrame:
         """The covariates of a user's table."""
         if not self.columns:
             return pd.DataFrame(index=tables.read(markets).frame.index)
         return tables.read(markets, numbers=self.columns).frame
 
-    def design(self, frame: pd.DataFrame) -> Floats:
+    def _design(self, frame: pd.DataFrame) -> Floats:
         """``[outcome, market, player, parameter]``: times the coefficients, it gives payoffs."""
         design = np.zeros((2, len(frame), 2, len(self.parameters)))
         for name, pair in self._pairs().items():
@@ -124,16 +124,16 @@ class Game:
                     design[o, :, k, j] = frame[entry] if isinstance(entry, str) else entry
         return design
 
-    def vector(self, coefficients: Coefficients, name: str = "coefficients") -> Floats:
+    def _vector(self, coefficients: Coefficients, name: str = "coefficients") -> Floats:
         """Coefficients, given by name or in order, as an array."""
         if isinstance(coefficients, Mapping | pd.Series):
-            coefficients = self.in_order(dict(coefficients), name)
+            coefficients = self._in_order(dict(coefficients), name)
         values = checks.array(name, coefficients)
         if len(values) != len(self.parameters):
             raise InputError(f"{name} has {len(values)} values for {', '.join(self.parameters)}.")
         return values
 
-    def in_order(self, named: Mapping[str, Any], name: str) -> list[Any]:
+    def _in_order(self, named: Mapping[str, Any], name: str) -> list[Any]:
         """One entry for each parameter, from a mapping that must name them all."""
         for key in named:
             checks.choice(f"A key of {name}", key, self.parameters)

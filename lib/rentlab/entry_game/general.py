@@ -70,7 +70,7 @@ def general_equilibria(
     table = checks.array("payoffs", payoffs, ndim=len(shape))
     gains = np.array([v - v.take([0], axis=k) for k, v in enumerate(table)])  # over action 0
     tolerance = checks.number("tolerance", tolerance, above=0)
-    rng = np.random.default_rng(checks.count("seed", seed, at_least=0))
+    rng = checks.generator(seed)
     modulus, closest = _modulus(gains), np.inf
     found: list[tuple[Floats, float, float]] = []
     for attempt in progress(range(checks.count("starts", starts)), label="Equilibria"):

@@ -24,7 +24,7 @@ def separating_market(
     unless player 2 already does. Of a few such markets, returns the one with the widest gap.
     """
     game = table_2(shocks)
-    beta, b = game.vector(truth, "truth"), game.vector(candidate, "candidate")
+    beta, b = game._vector(truth, "truth"), game._vector(candidate, "candidate")
     if beta[4] == 0:
         raise InputError("Proposition 1 needs a true coefficient on nu that is not zero.")
     xi1, xi2 = _indifference(beta, "truth"), _indifference(b, "candidate")

@@ -41,7 +41,7 @@ class Box:
         if not isinstance(limits, Mapping):
             raise InputError(f"box must map {', '.join(game.parameters)} to (low, high).")
         ends = []
-        for name, entry in zip(game.parameters, game.in_order(limits, "box"), strict=True):
+        for name, entry in zip(game.parameters, game._in_order(limits, "box"), strict=True):
             listed = isinstance(entry, tuple | list) or np.ndim(entry)
             pair = tuple(entry) if listed else (entry, entry)
             if len(pair) != 2:
@@ -71,18 +71,18 @@ def at_each(objective: Objective, cells: Cells, candidates: ArrayLike | Limits) 
     """``objective`` over parameters on the last axis, or over named arrays that broadcast."""
     given: Any = candidates
     if isinstance(given, list | tuple) and any(isinstance(c, Mapping | pd.Series) for c in given):
-        given = [cells.game.vector(candidate) for candidate in given]
+        given = [cells.game._vector(candidate) for candidate in given]
     named = isinstance(given, Mapping | pd.Series) or (
         isinstance(given, pd.DataFrame) and not isinstance(given.columns, pd.RangeIndex)
     )
-    columns = cells.game.in_order(dict(given), "coefficients") if named else []
+    columns = cells.game._in_order(dict(given), "coefficients") if named else []
     try:
         points = np.stack(np.broadcast_arrays(*columns), axis=-1) if named else np.atleast_1d(given)
         shape, rows = points.shape, points.reshape(-1, points.shape[-1])
     except ValueError as error:
         raise InputError(f"coefficients do not form an array of candidates: {error}") from None
     rows = checks.array("coefficients", rows, ndim=2)
-    cells.game.vector(rows[0])
+    cells.game._vector(rows[0])
     batches = np.array_split(rows, min(len(rows), 1 + len(rows) * len(cells.markets) // 100_000))
     return np.concatenate([objective(batch) for batch in batches]).reshape(shape[:-1])[()]
 
@@ -130,11 +130,11 @@ def evolve(
 
 
 def evolve_several(
-    objective: Objective, box: Box, searches: int, seed: int, tolerance: float, max_iterations: int
+    objective: Objective, box: Box, starts: int, seed: int, tolerance: float, max_iterations: int
 ) -> list[tuple[Floats, float]]:
     """Independent runs of :func:`evolve`. The first also knows the box's vacuous points."""
-    root = np.random.default_rng(checks.count("seed", seed, at_least=0))
-    streams = progress(root.spawn(checks.count("searches", searches)), label="Global search")
+    root = checks.generator(seed)
+    streams = progress(root.spawn(checks.count("starts", starts)), label="Global search")
     return [
         evolve(objective, box, rng, tolerance, max_iterations, None if i else box.vacuous)
         for i, rng in enumerate(streams)

@@ -34,7 +34,7 @@ class ParameterSet(Result):
     title: str
     _known: Floats | None = None
     _seed: int = 0
-    _searches: int = 8
+    _starts: int = 8
 
     def contains(self, coefficients: ArrayLike | Limits) -> Bools:
         """Whether each candidate is in the set. Takes what :func:`criterion` takes."""
@@ -51,7 +51,7 @@ class ParameterSet(Result):
         named = {weights: 1.0} if isinstance(weights, str) else weights
         if not isinstance(named, Mapping | pd.Series):
             raise InputError(f"weights must name a parameter or map names to numbers: {weights!r}.")
-        direction = game.vector({**dict.fromkeys(game.parameters, 0.0), **named}, "weights")
+        direction = game._vector({**dict.fromkeys(game.parameters, 0.0), **named}, "weights")
         if self.empty:
             raise NoSolutionError("The set is empty: no parameter in the box fits the data.")
         return self._least(direction), -self._least(-direction)
@@ -82,7 +82,7 @@ class ParameterSet(Result):
 
         points = self._known
         if points is None:
-            runs = evolve_several(outside, self.box, self._searches, self._seed, 1e-4, _GENERATIONS)
+            runs = evolve_several(outside, self.box, self._starts, self._seed, 1e-4, _GENERATIONS)
             points = np.array([point for point, _ in runs])
         return points[self._holds(points)]
 
@@ -109,7 +109,7 @@ def confidence_set(
     *,
     level: float = 0.95,
     method: str = "exact",
-    searches: int = 8,
+    starts: int = 8,
     seed: int = 0,
 ) -> ParameterSet:
     """The parameters in ``box`` that the entry frequencies do not reject, in independent markets.
@@ -118,7 +118,7 @@ def confidence_set(
     parameter if its bounds meet them all. It covers the whole identified set in any sample.
     "adaptive" refers a likelihood ratio to a chi-squared with one degree of freedom for each
     bound that binds (Cox and Shi 2023). It covers the true parameter when cells are large.
-    ``searches`` global searches look for members, if you ask for ranges or for emptiness.
+    ``starts`` global searches look for members, if you ask for ranges or for emptiness.
     """
     checks.choice("method", method, ["exact", "adaptive"])
     error = 1 - checks.number("level", level, above=0, below=1)
@@ -144,7 +144,7 @@ def confidence_set(
         title,
         None,
         seed,
-        checks.count("searches", searches),
+        checks.count("starts", starts),
     )
 
 

@@ -68,11 +68,11 @@ def replicate(correlation: float, rng: np.random.Generator) -> dict[tuple[int, s
         search = partial(estimate, cells, BOX, weighted=setup == 3)
         fits = {
             "local": search(start=TRUTH),
-            "global": search(searches=1 if setup == 1 else 2, seed=seed, tolerance=3e-3),
+            "global": search(starts=1 if setup == 1 else 2, seed=seed, tolerance=3e-3),
         }
-        fits["global"] = min(fits.values(), key=lambda fit: fit.residual)
+        fits["global"] = min(fits.values(), key=lambda fit: fit.objective)
         for kind, fit in fits.items():
-            found = {**fit.estimates, "criterion": fit.residual, "width": fit.width}
+            found = {**fit.estimates, "criterion": fit.objective, "width": fit.width}
             row |= {(setup, kind, name): value for name, value in found.items()}
     return row
 
