@@ -35,6 +35,7 @@ sphinx:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}
+    html_domain_indices: false
     html_show_search_summary: false  # summaries are fetched, which file:// forbids
     math_numfig: false
     nb_execution_raise_on_error: true

@@ -49,7 +49,7 @@ def check_against_numba(explorer, root):
     outputs = json.loads(seen["outputs"])
     for name, native in expected.items():
         native = np.where(np.isfinite(native), native, np.nan)  # JSON has only null
-        scale = np.nanmax(np.abs(native), initial=1e-3)
+        scale = np.max(np.abs(np.nan_to_num(native)), initial=1e-3)
         np.testing.assert_allclose(
             np.array(outputs[name], dtype=float),
             native,

@@ -25,6 +25,11 @@ from rentlab.publishing.style import COLOURS
 
 _PLOTLY_NAME = {"x": "x", "y": "y", "z": "z", "shade": "marker.color"}
 _GRID = "rgba(128,128,128,0.22)"
+_FAINT = {"opacity": 0.25, "showlegend": False, "hoverinfo": "skip"}
+_OUTLINE = {
+    "opacity": 0.9,
+    "marker": {"color": "rgba(0,0,0,0)", "line": {"color": "#aaa", "width": 1}},
+}
 
 
 def figure(panel: Panel, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,10 +43,13 @@ def figure(panel: Panel, values: Mapping[str, Any]) -> dict[str, Any]:
             (trace[parents[0]] if parents else trace)[leaf] = listed(resolve(data, values))
             if isinstance(data, str):
                 moving[_PLOTLY_NAME[name]] = data
-        if moving and getattr(mark, "baseline", False) and "marker.color" not in moving:
-            traces.append(_faint(trace, colour))
+        faint = moving and getattr(mark, "baseline", False) and "marker.color" not in moving
+        if faint and not isinstance(mark, Bars):
+            traces.append(trace | _FAINT | {"fill": "none"})
         bindings += [(len(traces), attribute, name) for attribute, name in moving.items()]
         traces.append(trace)
+        if faint and isinstance(mark, Bars):  # on top, or a taller live bar would hide it
+            traces.append(trace | _FAINT | _OUTLINE)
     return {"data": traces, "layout": _layout(panel), "bindings": bindings}
 
 
@@ -80,14 +88,6 @@ def _trace(mark: Mark, colour: str) -> dict[str, Any]:
     return trace
 
 
-def _faint(trace: dict[str, Any], colour: str) -> dict[str, Any]:
-    faint = trace | {"opacity": 0.25, "showlegend": False, "hoverinfo": "skip"}
-    if trace["type"] == "bar":  # an outline, which shows whether the live bar is taller or not
-        outline = {"color": "rgba(0,0,0,0)", "line": {"color": colour, "width": 1.5}}
-        return faint | {"opacity": 0.6, "marker": outline}
-    return faint | {"fill": "none"}
-
-
 def _scale(label: str, limits: Range, prefix: str) -> dict[str, Any]:
     bar = {"title": {"text": _text(label), "side": "right"}, "thickness": 10, "outlinewidth": 0}
     ends = {f"{prefix}min": limits[0], f"{prefix}max": limits[1]} if limits else {}
@@ -107,7 +107,7 @@ def _axis(label: str, limits: Range, log: bool) -> dict[str, Any]:
     axis = {"title": {"text": _text(label), "standoff": 6}, "automargin": True, "fixedrange": True}
     axis |= {"gridcolor": _GRID, "zerolinecolor": "rgba(128,128,128,0.6)"}
     if log:
-        axis["type"] = "log"
+        axis |= {"type": "log", "minorloglabels": "complete"}
     if limits:
         axis["range"] = [math.log10(end) if log else end for end in limits]
     return axis

@@ -94,7 +94,8 @@ def _equip_page(app: Sphinx, name: str, template: str, context: dict[str, Any], 
         assets[:] = [a for a in assets if "thebe" not in f"{a.filename} {a.attributes}"]
     if name in _notebooks(app):
         context["ipynb_source"] = f"{name}.ipynb"
-    body = context.get("body", "")
+    # Docutils marks the bibliography's entries with a role that ARIA has withdrawn.
+    body = context["body"] = context.get("body", "").replace('"doc-biblioentry"', '"listitem"')
     if 'class="math ' in body:
         app.add_js_file("equations.js", loading_method="defer", priority=900)
     if '<div class="explorer ' in body:

@@ -43,6 +43,8 @@
       this.spec = JSON.parse(this.find("script").textContent);
       this.model = new Model(this.spec);
       this.inputs = [...root.querySelectorAll("input, select")];
+      this.readouts = [...root.querySelectorAll("dd")];
+      this.baselines = this.readouts.map((cell) => cell.textContent);
       this.plots = [...root.querySelectorAll(".explorer-plot")];
       for (const input of this.inputs) {
         input.addEventListener("input", () => this.set({ [input.name]: Number(input.value) }));
@@ -131,7 +133,7 @@
       this.root.classList.toggle("explorer-unsolved", Boolean(reason));
       this.find(".explorer-message").textContent = reason;
       this.find("[data-download]").disabled = Boolean(reason);
-      this.root.querySelectorAll("dd").forEach((cell, index) => {
+      this.readouts.forEach((cell, index) => {
         const { field, digits, unit, names } = this.spec.readouts[index];
         const value = this.shown?.outputs[field];
         const format = { minimumFractionDigits: digits, maximumFractionDigits: digits };
@@ -139,6 +141,7 @@
         else if (!Number.isFinite(value)) cell.textContent = "none";
         else if (names.length) cell.textContent = names[value];
         else cell.textContent = (+value.toFixed(digits) + 0).toLocaleString("en", format) + unit;
+        cell.dataset.was = cell.textContent === this.baselines[index] ? "" : this.baselines[index];
       });
     }
 
