@@ -15,18 +15,24 @@ from rentlab.numerics import kernel
 LOGISTIC, NORMAL = 0, 1
 PEAK = (0.25, 1.0 / math.sqrt(2.0 * math.pi))  # the largest density of each
 
-_TAYLOR = tuple(1.0 / math.factorial(n) for n in range(13, -1, -1))
+_TAYLOR = tuple(1.0 / math.factorial(n) for n in range(14))
 _LOG2_HEAD, _LOG2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
+_ROUNDER = 2.0**52  # adding this rounds to a whole number, and leaves it in the lowest bits
 
 
 @kernel(forceinline=True, fastmath={"contract"})
 def _decay(x: float) -> float:
     """exp(-x) for x ≥ 0, as 2⁻ᵏ times a polynomial. A call to ``math.exp`` would not vectorise."""
-    halvings = np.int32(min(x, 708.0) * (1.0 / math.log(2.0)) + 0.5)
-    rest, total = (halvings * _LOG2_HEAD - x) + halvings * _LOG2_TAIL, 0.0
-    for coefficient in _TAYLOR:
-        total = total * rest + coefficient
-    power = np.int64((1023 - halvings) << 52).view(np.float64)
+    shifted = np.float64(min(x, 708.0) * (1.0 / math.log(2.0)) + _ROUNDER)
+    halvings = shifted - _ROUNDER
+    r, c = (halvings * _LOG2_HEAD - x) + halvings * _LOG2_TAIL, _TAYLOR
+    # Three short sums side by side finish sooner than one long chain of multiplications.
+    r2 = r * r
+    low = (c[2] + r * c[3]) + r2 * (c[4] + r * c[5])
+    middle = (c[6] + r * c[7]) + r2 * (c[8] + r * c[9])
+    high = (c[10] + r * c[11]) + r2 * (c[12] + r * c[13])
+    total = 1.0 + (r + r2 * (low + (r2 * r2) * (middle + (r2 * r2) * high)))
+    power = np.int64((1023 - shifted.view(np.int64)) << 52).view(np.float64)
     return total * power if x < 708.0 else 0.0
 
 

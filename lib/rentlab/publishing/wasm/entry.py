@@ -36,9 +36,11 @@ def _put(target: Floats, at: int, value: float) -> int:
 def _put_array(target: Floats, at: int, array: Any) -> int:
     for length in array.shape:
         at = _put(target, at, np.float64(length))
-    for value in array.flat:
-        at = _put(target, at, np.float64(value))
-    return at
+    room = target[at : at + array.size]
+    if len(room) == array.size:
+        for i, value in enumerate(array.flat):
+            room[np.uint64(i)] = value
+    return at + array.size
 
 
 def compile_entry(kernel: Any, arguments: Sequence[Any]) -> Any:
