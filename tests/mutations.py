@@ -25,7 +25,7 @@ MUTATIONS = [
         "rent_control",
         "rent_control/tenancy.py",
         "t.z_pp - t.discount * t.lift / 2",
-        "t.z_pp + t.discount * t.lift / 2",
+        "t.z_pp - t.discount * t.lift / 2.1",
     ),
     (
         "latent_quality",
@@ -33,7 +33,12 @@ MUTATIONS = [
         "inherited -= elasticity * past",
         "inherited += elasticity * past",
     ),
-    ("condos", "condos/firm.py", "return price, -m.slope / built", "return price, m.slope / built"),
+    (
+        "condos",
+        "condos/firm.py",
+        "return price, -m.slope / built",
+        "return price, -2 * m.slope / built",
+    ),
     (
         "entry_game",
         "entry_game/replies.py",
