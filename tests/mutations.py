@@ -1,6 +1,8 @@
 """Break one equation in each model, in a copy of the project, and require its chapter to fail.
 
-Usage: mutations.py [PACKAGE ...]. Only a failed claim counts; a crash proves nothing.
+Usage: mutations.py [PACKAGE ...]. Only a failed claim counts. The chapters' own assert statements
+often notice a break sooner, so they are switched off here.
+
 """
 
 import os
@@ -23,9 +25,9 @@ MUTATIONS = [
     ),
     (
         "rent_control",
-        "rent_control/tenancy.py",
-        "t.z_pp - t.discount * t.lift / 2",
-        "t.z_pp - t.discount * t.lift / 2.1",
+        "rent_control/loss.py",
+        "self.loss / self.uncontrolled.value",
+        "self.loss / self.controlled.value",
     ),
     (
         "latent_quality",
@@ -35,9 +37,9 @@ MUTATIONS = [
     ),
     (
         "condos",
-        "condos/firm.py",
-        "return price, -m.slope / built",
-        "return price, -2 * m.slope / built",
+        "condos/simulation.py",
+        "markup + market.cost_curvature",
+        "markup + 2 * market.cost_curvature",
     ),
     (
         "entry_game",
@@ -61,7 +63,7 @@ def failed_claim(chapter, file, right, wrong):
         source = copy / "lib/rentlab" / file
         source.write_text(source.read_text("utf-8").replace(right, wrong), "utf-8")
         command = [sys.executable, "-m", "rentlab", "build", "book", "--only", chapter]
-        environment = os.environ | {"PYTHONPATH": str(copy / "lib")}
+        environment = os.environ | {"PYTHONPATH": str(copy / "lib"), "PYTHONOPTIMIZE": "1"}
         run = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
     claim = re.search(r"(?m)^ClaimError: (.*)", run.stderr)
     if run.returncode and not claim:
