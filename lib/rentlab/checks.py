@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rentlab.arrays import Floats
-from rentlab.errors import InputError
+from rentlab.errors import InputError, NoSolutionError
 
 Seed = int | np.random.Generator
 
@@ -38,26 +38,50 @@ def number(
     return value
 
 
-def count(name: str, value: Any, *, at_least: int = 1) -> int:
-    """Return ``value`` as a whole number no smaller than ``at_least``."""
-    if not number(name, value, at_least=at_least).is_integer():
+def count(name: str, value: Any, *, at_least: int = 1, at_most: int | None = None) -> int:
+    """Return ``value`` as a whole number within the given bounds."""
+    if not number(name, value, at_least=at_least, at_most=at_most).is_integer():
         raise InputError(f"{name} must be a whole number, not {value!r}.")
     return int(value)
 
 
-def choice(name: str, value: Any, options: Collection[Any]) -> None:
-    """Require ``value`` to be one of ``options``."""
+def choice(name: str, value: Any, options: Collection[Any]) -> Any:
+    """Return ``value``, which must be one of ``options``."""
     if value not in list(options):
         raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+    return value
 
 
-def instance(name: str, value: object, kind: type, advice: str = "") -> None:
-    """Require one of the library's classes: an equilibrium, say, and not its market."""
+def instance(name: str, value: Any, kind: type, advice: str = "") -> Any:
+    """Return ``value``, which must be of one of the library's classes.
+
+    A class can set ``_advice`` on how to make one, and ``_known_as`` if users meet only its heir.
+    """
     if not isinstance(value, kind):
-        wanted = f"{kind.__module__.split('.')[1]}.{kind.__name__}"  # models share class names
+        model = kind.__module__.split(".")[1]  # models share class names
+        wanted = f"{model}.{getattr(kind, '_known_as', kind.__name__)}"
         article = "an" if wanted[0] in "aeiou" else "a"
         problem = f"{name} must be {article} {wanted}, not {type(value).__name__}."
-        raise InputError(f"{problem} {advice}".strip())
+        raise InputError(f"{problem} {advice or getattr(kind, '_advice', '')}".strip())
+    return value
+
+
+def column_name(name: str, value: Any) -> str:
+    """Return ``value``, which must name one column."""
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be one column name, not {value!r}.")
+    return value
+
+
+def column_names(name: str, value: Any) -> tuple[str, ...]:
+    """Return one column name or several as a tuple, which must have no repeats."""
+    given = listed(value)
+    for column in given:
+        if not isinstance(column, str):
+            raise InputError(f"{name} must hold column names, not {column!r}.")
+        if given.count(column) > 1:
+            raise InputError(f"{name} names {column!r} more than once.")
+    return tuple(map(str, given))
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -78,6 +102,7 @@ def array(name: str, values: ArrayLike, *, ndim: int = 1) -> Floats:
     """Return ``values`` as a non-empty, finite, writable, C-ordered float array.
 
     Numba compiles a kernel again for each array layout, so wrappers pass it only this one.
+    Here and below, errors name the rows of a Series or a DataFrame by their labels.
     """
     try:
         result = np.require(np.asarray(values, dtype=np.float64), requirements=["C", "W"])
@@ -87,8 +112,27 @@ def array(name: str, values: ArrayLike, *, ndim: int = 1) -> Floats:
         raise InputError(
             f"{name} must be a non-empty {ndim}-dimensional array; its shape is {result.shape}."
         )
-    rows(~np.isfinite(result).reshape(len(result), -1).all(axis=1), f"{name} is not finite")
+    if not (finite := np.isfinite(result)).all():
+        rows(~finite.reshape(len(result), -1).all(axis=1), f"{name} is not finite", _labels(values))
     return result
+
+
+def positive(name: str, values: ArrayLike) -> Floats:
+    """Return ``values`` as an :func:`array` of numbers above zero."""
+    result = array(name, values)
+    rows(result <= 0, f"{name} is not positive", _labels(values))
+    return result
+
+
+def non_negative(name: str, values: ArrayLike) -> Floats:
+    """Return ``values`` as an :func:`array` of numbers that are zero or more."""
+    result = array(name, values)
+    rows(result < 0, f"{name} is negative", _labels(values))
+    return result
+
+
+def _labels(values: Any) -> Any:
+    return values.index if hasattr(values, "iloc") else None
 
 
 def same_length(**named: Sized) -> None:
@@ -107,6 +151,14 @@ def rows(bad: ArrayLike, problem: str, labels: ArrayLike | None = None, advice: 
     if positions.size:
         names = positions if labels is None else np.asarray(labels)[positions]
         raise InputError(f"{problem} in {name_rows(names)}. {advice}".strip())
+
+
+def solvable(bad: ArrayLike, problem: str, labels: ArrayLike | None, advice: str = "") -> None:
+    """Like :func:`rows`, where the inputs are well formed but the model has no solution."""
+    try:
+        rows(bad, problem, labels, advice)
+    except InputError as error:
+        raise NoSolutionError(*error.args) from None
 
 
 def name_rows(names: ArrayLike, shown: int = 8) -> str:

@@ -1,13 +1,18 @@
-"""What every model object can do: give a copy of itself with some fields changed."""
+"""What every model object can do: check its fields, and give a copy with some changed."""
 
 import dataclasses
 from typing import Any, Self
 
 from rentlab.errors import InputError
+from rentlab.limits import admitted
 
 
 class Parameters:
     """Base of the frozen dataclasses that describe a model. Each model adds ``solve()``."""
+
+    def __post_init__(self) -> None:
+        """Hold each field to its annotation. A model adds any checks that involve several."""
+        vars(self).update(admitted(type(self), vars(self)))
 
     def changed(self, **fields: Any) -> Self:
         """A copy with these fields changed, checked as a new one is."""

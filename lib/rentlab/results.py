@@ -33,7 +33,7 @@ class Result(ABC):
 
     def notes(self) -> list[str]:
         """Sentences shown under the table: the residual, dropped rows, cautions."""
-        return []
+        return list(getattr(self, "_remarks", ()))
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
         """The table as CSV, at full precision, also saved to ``path`` if one is given.
@@ -75,6 +75,15 @@ class Result(ABC):
         return typeset(self._shown(), notes=self.notes(), max_rows=40).html()
 
 
+class Estimate(Result):
+    """Base of the results that have ``estimates`` and ``standard_errors``, both by name."""
+
+    def to_frame(self) -> pd.DataFrame:
+        this: Any = self
+        return this.estimates.to_frame("estimate").assign(**{_ERROR: this.standard_errors})
+
+
+_ERROR = "standard error"
 _SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "×": "x", "∞": "inf"}
 
 

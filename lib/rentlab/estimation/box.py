@@ -38,6 +38,12 @@ class Box(NamedTuple):
         """Which parameters are not fixed."""
         return self.low < self.high
 
+    def placed(self, moved: Floats) -> Floats:
+        """Whole points, from rows that hold the free parameters alone."""
+        points = np.tile(self.low, (len(moved), 1))
+        points[:, self.free] = moved
+        return np.clip(points, self.low, self.high)
+
     def on_edge(self, point: Floats, margin: float = 0.005) -> Bools:
         """Which free parameters lie within this fraction of their range of a limit.
 

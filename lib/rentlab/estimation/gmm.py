@@ -17,6 +17,7 @@ from scipy import linalg
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import InputError
+from rentlab.numerics.fixed_point import fixed_point
 
 Estimate = TypeVar("Estimate")
 _COLLINEAR = 1e-7  # a column is redundant if less than this fraction of its length is its own
@@ -54,6 +55,32 @@ def in_steps(
         estimate = minimise(weights, estimate)
         covariance = covariance_at(estimate)
     return cast(Estimate, estimate), weights, covariance
+
+
+def iterate(
+    covariance_under: Callable[[Floats], Floats], covariance: Floats, tolerance: float, most: int
+) -> None:
+    """Carry on from :func:`in_steps` to the S that is its own estimate, in at ``most`` steps.
+
+    ``covariance_under`` minimises with the weights given, and returns S at that estimate.
+    """
+    sizes = np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
+
+    def update(scaled: Floats) -> Floats:
+        try:
+            weights = efficient_weights(sizes * scaled.reshape(sizes.shape))
+        except InputError:  # the accelerator overshot, and will take a plain step
+            return np.full(len(scaled), np.inf)
+        return (covariance_under(weights) / sizes).ravel()
+
+    fixed_point(
+        update,
+        (covariance / sizes).ravel(),
+        tolerance=tolerance,
+        max_iterations=most,
+        what="Iterated GMM",
+        advice="The instruments may be weak or invalid. Try steps=2.",
+    )
 
 
 def linear_gmm(
