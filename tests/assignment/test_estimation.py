@@ -116,8 +116,8 @@ def test_errors_name_the_cause():
         (lambda: assignment.estimate(TOKYO.to_frame(), Economy()), "Listings.from_table"),
         (lambda: assignment.estimate(TOKYO, TOKYO), "economy must be an assignment.Economy"),
         (lambda: assignment.discrepancy_test(TOKYO, TOKYO.means, seed=-1), "seed must be"),
-        (lambda: Economy(money=0.5), "money must be a Term"),
-        (lambda: Economy({"size": 4}), r"tastes\['size'\] must be a Term"),
+        (lambda: Economy(money=0.5), "money must be an assignment.Term"),
+        (lambda: Economy({"size": 4}), r"tastes\['size'\] must be an assignment.Term"),
         (
             lambda: Economy({"minutes": Term(1, 0.5, 60, -1)}).quality(TOKYO),
             "minutes.*rows Hachioji 55",

@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.assignment.equilibrium import Equilibrium, equilibrium
-from rentlab.assignment.listings import Listings, require_listings, tokyo
+from rentlab.assignment.listings import Listings, tokyo
 from rentlab.assignment.utility import ROOT_MONEY, Term, as_money, curve
 from rentlab.errors import InputError
+from rentlab.limits import NonNegative, Positive, checked
 from rentlab.parameters import Parameters
 
 MARKET = ("lowest_rent", "lowest_income", "highest_income")
 SHAPE = ("weight", "power", "shift")
-MARKET_AND_MONEY = (*MARKET, *(f"money.{part}" for part in SHAPE))  # as in solver.Markets
 
 
 @dataclass(frozen=True)
@@ -34,23 +34,21 @@ class Economy(Parameters):
         default_factory=lambda: {"minutes": Term(2.2, sign=-1), "size": Term(4.0)}
     )
     money: Term = ROOT_MONEY
-    lowest_rent: float = 48.0
-    lowest_income: float = 100.0
+    lowest_rent: NonNegative = 48.0
+    lowest_income: Positive = 100.0
     highest_income: float = 850.0
     income_shape: ArrayLike = (0.0, 1.0)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         as_money(self.money)
-        checks.number("lowest_rent", self.lowest_rent, at_least=0)
-        checks.number("lowest_income", self.lowest_income, above=0)
         checks.number("highest_income", self.highest_income, at_least=self.lowest_income)
         spread = np.ptp(checks.array("income_shape", self.income_shape))
         checks.number("the range of income_shape", spread, above=0)
         if not isinstance(self.tastes, Mapping) or not self.tastes or "money" in self.tastes:
             raise InputError("tastes must map at least one attribute, not 'money', to a Term.")
         for name, term in self.tastes.items():
-            if not isinstance(term, Term):
-                raise InputError(f"tastes[{name!r}] must be a Term, not {term!r}.")
+            checks.instance(f"tastes[{name!r}]", term, Term)
 
     def parameters(self) -> dict[str, float]:
         """Every number by name: ``lowest_rent``, ``money.power``, ``size.weight`` and so on."""
@@ -64,7 +62,7 @@ class Economy(Parameters):
         for name, value in (parameters or {}).items():
             term, _, part = name.rpartition(".")
             if term in known and part in SHAPE:
-                known[term] = replace(known[term], **dict[str, Any]({part: value}))
+                known[term] = known[term].changed(**{part: value})
             else:
                 checks.choice("a parameter", name, self.parameters())
                 fields[name] = value
@@ -72,26 +70,21 @@ class Economy(Parameters):
 
     def _attributes(self, listings: Listings) -> Floats:
         """Categories by attributes, with each taste's sign applied."""
-        require_listings(listings)
         names, table = listings.attributes.columns.tolist(), listings.attributes.to_numpy(float)
         for name in self.tastes:
             checks.choice("an attribute in tastes", name, names)
         return np.column_stack([t.sign * table[:, names.index(n)] for n, t in self.tastes.items()])
 
-    def _quality_per_weight(self, listings: Listings) -> dict[str, Floats]:
-        """What each attribute adds to the quality of each category, at a weight of one."""
-        parts = {}
+    @checked
+    def quality(self, listings: Listings) -> Floats:
+        """The utility h of each category."""
+        parts = []
         for (name, term), x in zip(self.tastes.items(), self._attributes(listings).T, strict=True):
             problem = f"The term for {name} takes a power of a negative number, or log 0,"
             undefined, index = term._undefined(term.shift + x), listings.attributes.index
             checks.rows(undefined, problem, index, "Raise its shift.")
-            parts[name] = curve(term.shift + x, term.power)
-        return parts
-
-    def quality(self, listings: Listings) -> Floats:
-        """The utility h of each category."""
-        parts = self._quality_per_weight(listings)
-        return np.sum([self.tastes[name].weight * part for name, part in parts.items()], axis=0)
+            parts.append(term.weight * curve(term.shift + x, term.power))
+        return np.sum(parts, axis=0)
 
     def _spread(self, households: int) -> Floats:
         """Where each household stands between the lowest income (0) and the highest (1)."""
@@ -112,9 +105,7 @@ class Economy(Parameters):
         solved = equilibrium(*market, self.money, minimal=minimal)
         return replace(solved, _remarks=self._left_at_tokyo(listings))
 
-    def equilibrium(self, listings: Listings, *, minimal: bool = False) -> Equilibrium:
-        """Another name for :meth:`solve`."""
-        return self.solve(listings, minimal=minimal)
+    equilibrium = solve
 
     def _left_at_tokyo(self, listings: Listings) -> tuple[str, ...]:
         """A caution if another city's listings meet Tokyo's defaults."""

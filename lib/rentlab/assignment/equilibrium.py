@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment import textbook
-from rentlab.assignment.labels import labelled
 from rentlab.assignment.utility import ROOT_MONEY, Term, as_money
 from rentlab.errors import InputError, NoSolutionError
+from rentlab.labels import aligned, index_of
+from rentlab.limits import NonNegative, checked
 from rentlab.results import Result
 
 
@@ -38,12 +39,12 @@ class Equilibrium(Result):
         """Each household's utility."""
         return self.quality[self.category] + self.money(self.incomes - self.rents[self.category])
 
+    @checked
     def gains_over(self, before: "Equilibrium") -> Floats:
         """The money each household could give up and still be as well off as ``before``."""
-        checks.instance("before", before, Equilibrium)
         if self.money != before.money or len(self.incomes) != len(before.incomes):
             raise InputError("Gains compare the same households, with one utility of money.")
-        then, _ = labelled("before", before.households()["utility"], self._households)
+        then = aligned("before", before.households()["utility"], self._households).to_numpy()
         g = as_money(self.money)
         needed = (then - self.quality[self.category]) / g.weight
         base = np.exp(needed) if g.power == 0 else np.maximum(needed, 0) ** (1 / g.power)
@@ -73,11 +74,12 @@ class Equilibrium(Result):
         return [*notes, *self._remarks]
 
 
+@checked
 def equilibrium(
     quality: ArrayLike,
     units: ArrayLike,
     incomes: ArrayLike,
-    lowest_rent: float,
+    lowest_rent: NonNegative,
     money: Term = ROOT_MONEY,
     *,
     minimal: bool = False,
@@ -98,8 +100,7 @@ def equilibrium(
         money: The utility of what is left after rent, g.
     """
     quality, units, categories = _categories("quality", quality, units)
-    incomes, names = _households(incomes)
-    lowest_rent = checks.number("lowest_rent", lowest_rent, at_least=0)
+    incomes, names = checks.positive("incomes", incomes).copy(), index_of(incomes)
     order, richest_first = np.argsort(-quality, kind="stable"), np.argsort(-incomes, kind="stable")
     housed, households = np.cumsum(units[order]), len(incomes)
     # The household that sets a rent is the poorest inside, or the richest left below.
@@ -110,9 +111,10 @@ def equilibrium(
     ranked = np.full(len(order), lowest_rent)
     ranked[: bottom + 1] = textbook.climb(rungs, at_margin, lowest_rent, as_money(money))
     if np.isnan(ranked[bottom]):
+        poorest = richest_first[-1] if names is None else names[richest_first[-1]]
         raise NoSolutionError(
             f"lowest_rent ({lowest_rent:g}) leaves nothing to live on for the poorest household "
-            f"(row {names[richest_first[-1]]} of incomes, {at_margin[-1]:g})."
+            f"(row {poorest} of incomes, {at_margin[-1]:g})."
         )
     if np.isnan(ranked[0]):
         blocked = np.flatnonzero(np.isnan(ranked))[-1]
@@ -123,9 +125,8 @@ def equilibrium(
         )
     rents, category = np.empty(len(order)), np.empty(households, dtype=np.int64)
     rents[order] = ranked
-    category[richest_first] = order[
-        np.searchsorted(housed[:bottom], np.arange(households), "right")
-    ]
+    rung = np.searchsorted(housed[:bottom], np.arange(households), "right")
+    category[richest_first] = order[rung]
     upper = rungs[:-1] + money(at_margin[:-1] - ranked[:bottom])
     lower = rungs[1:] + money(at_margin[:-1] - ranked[1 : bottom + 1])
     residual = float(np.abs(upper - lower).max(initial=0))
@@ -159,7 +160,7 @@ def rationalising_quality(
 ) -> Floats:
     """Qualities that make ``rents`` the maximal ones (Theorem 6.1); the worst is zero."""
     rents, units, categories = _categories("rents", rents, units)
-    incomes, g = _households(incomes)[0], as_money(money)
+    incomes, g = checks.positive("incomes", incomes), as_money(money)
     checks.rows(units == 0, "units is zero", categories)
     if units.sum() != len(incomes):
         raise InputError(f"There are {units.sum()} units but {len(incomes)} incomes.")
@@ -171,15 +172,9 @@ def rationalising_quality(
 
 
 def _categories(name: str, values: ArrayLike, units: ArrayLike) -> tuple[Floats, Ints, pd.Index]:
-    numbers, index = labelled(name, values)
-    units, _ = labelled("units", units, index if isinstance(values, pd.Series) else None)
+    numbers, index = checks.array(name, values).copy(), index_of(values)
+    units = checks.array("units", aligned("units", units, index))
     checks.same_length(**{name: numbers, "units": units})
     checks.rows((units < 0) | (units % 1 != 0), "units is negative or not a whole number", index)
     checks.number("the total of units", units.sum(), above=0, below=2.0**53)
-    return numbers, units.astype(np.int64), index
-
-
-def _households(incomes: ArrayLike) -> tuple[Floats, pd.Index]:
-    incomes, index = labelled("incomes", incomes)
-    checks.rows(incomes <= 0, "incomes is not positive", index)
-    return incomes, index
+    return numbers, units.astype(np.int64), pd.RangeIndex(len(units)) if index is None else index

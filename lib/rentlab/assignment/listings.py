@@ -1,6 +1,6 @@
 """Listed rents, reduced to their sufficient statistics by category."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +11,8 @@ from scipy.optimize import minimize_scalar
 from rentlab import checks, tables
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment import textbook
-from rentlab.assignment.labels import labelled
 from rentlab.errors import InputError
+from rentlab.labels import aligned
 from rentlab.results import Result
 
 
@@ -31,25 +31,25 @@ class Listings(Result):
     _flats: pd.Series | None = None  # the position of each flat's category
     _in_tokyo: bool = False
 
+    _advice = "Make one with Listings.from_table(data, ...)."
+
     def __post_init__(self) -> None:
         if not isinstance(self.attributes, pd.DataFrame) or not self.attributes.columns.is_unique:
             raise InputError("attributes must be a DataFrame, with one name for each column.")
         index = self.attributes.index
-        named = {
-            n: labelled(n, getattr(self, n), index)[0] for n in ("units", "means", "deviations")
-        }
-        checks.same_length(attributes=checks.array("attributes", self.attributes, ndim=2), **named)
-        units = named["units"]
+        checks.array("attributes", self.attributes, ndim=2)
+        units, means, deviations = (
+            self._per_category(n, getattr(self, n)) for n in ("units", "means", "deviations")
+        )
         checks.rows((units < 1) | (units % 1 != 0), "units is not a positive whole number", index)
-        checks.rows(named["means"] <= 0, "The mean rent is not positive", index)
-        checks.rows(named["deviations"] < 0, "deviations is negative", index)
-        if not named["deviations"].any():
+        checks.rows(means <= 0, "The mean rent is not positive", index)
+        checks.rows(deviations < 0, "deviations is negative", index)
+        if not deviations.any():
             raise InputError(
                 "Rents do not vary within any category, so η is undefined. Use fewer attributes, "
                 "or cut those with many values into groups with from_table(..., bins={name: 5})."
             )
-        for name, values in (named | {"units": units.astype(np.int64)}).items():
-            object.__setattr__(self, name, values)
+        vars(self).update(units=units.astype(np.int64), means=means, deviations=deviations)
 
     @classmethod
     def from_table(
@@ -77,21 +77,10 @@ class Listings(Result):
             cuts = flats[name].quantile(np.arange(1, count) / count).to_numpy()
             flats[name] = flats.groupby(np.searchsorted(cuts, flats[name]))[name].transform("mean")
         rents = flats.groupby(attributes)[rent]
-        found, remarks = rents.size().index.to_frame(index=False), table.notes()
-        alone, finest = int((rents.size() == 1).sum()), found.nunique().idxmax()
-        if alone > len(found) / 10:
-            advice = "Use fewer attributes."
-            if (values := found[finest].nunique()) > 5:
-                advice = (
-                    f"{finest} takes {values:,} values: group them with bins={{{finest!r}: 5}}."
-                )
-            remarks = [
-                *remarks,
-                f"{alone:,} categories have one listing. Their noise counts against the model, "
-                f"and η cannot be compared with that of coarser categories. {advice}",
-            ]
+        found = rents.size().index.to_frame(index=False)
         summary = (part.to_numpy() for part in (rents.size(), rents.mean(), rents.std(ddof=0)))
         units, means, deviations = summary
+        remarks = [*table.notes(), *_too_fine(found, units)]
         return cls(found, units, means, deviations, remarks, rents.ngroup())
 
     def by_flat(self, values: ArrayLike) -> pd.Series:
@@ -101,13 +90,13 @@ class Listings(Result):
         return pd.Series(self._per_category("values", values)[self._flats], self._flats.index)
 
     def _per_category(self, name: str, values: ArrayLike) -> Floats:
-        numbers, _ = labelled(name, values, self.attributes.index)
-        checks.same_length(**{name: numbers, "categories": self.means})
+        numbers = checks.array(name, aligned(name, values, self.attributes.index)).copy()
+        checks.same_length(**{name: numbers, "categories": self.attributes})
         return numbers
 
     @property
     def within(self) -> float:
-        """The sum of squares about the category means: the least that any rents can leave."""
+        """The sum of squares about the category means, the least that any rents can leave."""
         return float(self.units @ self.deviations**2)
 
     @property
@@ -172,9 +161,17 @@ class Listings(Result):
         return [f"{self.units.sum():,} listings in {len(self.units)} categories.", *self._remarks]
 
 
-def require_listings(listings: object) -> None:
-    """Point a user who passes a raw table to the reader."""
-    checks.instance("listings", listings, Listings, "Make one with Listings.from_table(data, ...).")
+def _too_fine(attributes: pd.DataFrame, units: Ints) -> Iterator[str]:
+    """A caution if many categories have a lone listing."""
+    alone, finest = (units == 1).sum(), attributes.nunique().idxmax()
+    advice = "Use fewer attributes."
+    if (values := attributes[finest].nunique()) > 5:
+        advice = f"{finest} takes {values:,} values: group them with bins={{{finest!r}: 5}}."
+    if alone > len(units) / 10:
+        yield (
+            f"{alone:,} categories have one listing. Their noise counts against the model, "
+            f"and η cannot be compared with that of coarser categories. {advice}"
+        )
 
 
 def tokyo() -> Listings:

@@ -6,14 +6,17 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.assignment.equilibrium import Equilibrium
+from rentlab.labels import aligned
+from rentlab.limits import Count, Finite, checked
 from rentlab.numerics.quadrature import normal_rule
 
 
+@checked
 def needed_epsilon(
     market: Equilibrium,
     deviations: ArrayLike,
-    sample_size: int,
-    outside_quality: float,
+    sample_size: Count,
+    outside_quality: Finite,
     *,
     aware: bool = True,
     seed: checks.Seed = 0,
@@ -25,13 +28,11 @@ def needed_epsilon(
     ``aware``, they treat the average as random and take expected utility (3.7); otherwise each
     draws one average and believes it. One that cannot pay stays outside the market (3.6).
     """
-    checks.instance("market", market, Equilibrium)
-    deviations = checks.array("deviations", deviations)
-    checks.same_length(deviations=deviations, categories=market.rents)
-    checks.rows(deviations < 0, "deviations is negative")
-    errors = deviations / np.sqrt(checks.count("sample_size", sample_size))
+    given = aligned("deviations", deviations, market._categories)
+    errors = checks.non_negative("deviations", given) / np.sqrt(sample_size)
+    checks.same_length(deviations=errors, categories=market.rents)
     incomes = market.incomes[:, None]
-    outside = checks.number("outside_quality", outside_quality) + market.money(incomes)
+    outside = outside_quality + market.money(incomes)
     floor = max(0.0, -market.money.shift)
 
     def utility(shocks: Floats | np.floating) -> Floats:
@@ -40,9 +41,7 @@ def needed_epsilon(
         return np.where(left > floor, inside, outside)
 
     if aware:
-        seen = np.zeros((len(incomes), len(errors)))
-        for node, weight in zip(*normal_rule(32), strict=True):
-            seen += weight * utility(node)
+        seen = sum(weight * utility(node) for node, weight in zip(*normal_rule(32), strict=True))
     else:
         seen = utility(checks.generator(seed).normal(size=(len(incomes), len(errors))))
     own = np.take_along_axis(seen, market.category[:, None], axis=1)

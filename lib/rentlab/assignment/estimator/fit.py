@@ -1,6 +1,7 @@
 """Choose the economy whose rents come closest to the listings (Definition 4.1)."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,15 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.assignment.economy import Economy
 from rentlab.assignment.estimator.problem import Bounds, Problem
-from rentlab.assignment.listings import Listings, require_listings
+from rentlab.assignment.listings import Listings
 from rentlab.errors import ConvergenceError, InputError
 from rentlab.estimation import multistart
-from rentlab.results import Result
+from rentlab.limits import Count, checked, within
+from rentlab.results import Estimate
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Estimate):
     """An estimated economy, its rents and its discrepancy η.
 
     ``standard_errors`` count the noise in the listings, and take the model and its incomes as
@@ -33,20 +35,16 @@ class Fit(Result):
 
     @property
     def objective(self) -> float:
-        """What the search minimised: η."""
+        """η, which the search minimised."""
         return self.discrepancy
-
-    def to_frame(self) -> pd.DataFrame:
-        errors = self.standard_errors.reindex(self.estimates.index)
-        return pd.DataFrame({"estimate": self.estimates, "standard error": errors})
 
     def notes(self) -> list[str]:
         return [f"Discrepancy η = {self.discrepancy:.4f}.", *self._remarks]
 
 
+@checked
 def regress(listings: Listings) -> pd.Series:
     """Least squares of listed rents on a constant and the attributes, (6.5)."""
-    require_listings(listings)
     design = np.column_stack([np.ones(len(listings.means)), listings.attributes])
     root = np.sqrt(listings.units)
     solution, _, rank, _ = np.linalg.lstsq(design * root[:, None], listings.means * root)
@@ -56,15 +54,16 @@ def regress(listings: Listings) -> pd.Series:
     return pd.Series(solution, ["intercept", *listings.attributes.columns], name="coefficient")
 
 
+@checked
 def estimate(
     listings: Listings,
     economy: Economy,
     free: Bounds | None = None,
     *,
-    starts: int = 8,
+    starts: Count = 8,
     seed: checks.Seed = 0,
-    tolerance: float = 1e-9,
-    max_iterations: int = 2000,
+    tolerance: Annotated[float, within(at_least=1e-15)] = 1e-9,
+    max_iterations: Count = 2000,
     workers: int | None = None,
 ) -> Fit:
     """Minimise η over the weights of the attributes and over the ``free`` parameters.
@@ -73,24 +72,19 @@ def estimate(
     ``economy``. The search scores 2,048 quasi-random points, then runs least squares from
     the best ``starts - 1`` of them and from ``economy`` itself.
     """
-    require_listings(listings)
-    checks.instance("economy", economy, Economy)
     problem = Problem(listings, economy, free or {})
-    tolerance = checks.number("tolerance", tolerance, at_least=1e-15)
-    max_iterations = checks.count("max_iterations", max_iterations)
 
     def search(start: Floats) -> OptimizeResult:
         limits = {"ftol": tolerance, "xtol": tolerance, "max_nfev": max_iterations}
         run = least_squares(problem.residuals, start, problem.jacobian, problem.box, **limits)
         return OptimizeResult(x=run.x, fun=2 * run.cost, settled=run.success, slope=run.optimality)
 
-    points = problem.starts(checks.count("starts", starts), checks.generator(seed))
+    points = problem.starts(starts, checks.generator(seed))
     searches = multistart(search, points, workers=workers)
     best = searches.best
     if not best.settled:
-        raise ConvergenceError(
-            "The search", best.slope, "Raise max_iterations or free fewer parameters."
-        )
+        advice = "Raise max_iterations or free fewer parameters."
+        raise ConvergenceError("The search", best.slope, advice)
     values = dict(zip(problem.estimated, problem.estimates(best.x).tolist(), strict=True))
     fitted = economy.changed(values)
     market = fitted.solve(listings)

@@ -7,12 +7,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rentlab import checks
-from rentlab.assignment.economy import MARKET_AND_MONEY, Economy
-from rentlab.assignment.listings import Listings, require_listings
-from rentlab.assignment.solver import Markets, many_ladders
+from rentlab.assignment.economy import Economy
+from rentlab.assignment.estimator.problem import Economies
+from rentlab.assignment.listings import Listings
 from rentlab.errors import InputError
+from rentlab.limits import checked
 
 
+@checked
 def discrepancy_grid(
     listings: Listings, economy: Economy, weights: Mapping[str, ArrayLike]
 ) -> pd.DataFrame:
@@ -20,22 +22,16 @@ def discrepancy_grid(
 
     Rows follow the first key of ``weights``. η is infinite where there is no equilibrium.
     """
-    require_listings(listings)
-    checks.instance("economy", economy, Economy)
     if not isinstance(weights, Mapping) or len(weights) != 2:
         raise InputError("weights must map two attributes to the weights to try for each.")
     for name in weights:
         checks.choice("a key of weights", name, economy.tastes)
-    first, second = (checks.array(f"weights[{n!r}]", values) for n, values in weights.items())
-    per_weight = economy._quality_per_weight(listings)
-    searched = [per_weight.pop(name) for name in weights]
-    rest = sum((economy.tastes[n].weight * h for n, h in per_weight.items()), 0 * listings.means)
-    spread, given = economy._spread(listings.units.sum()), economy.parameters()
-    markets = Markets(*(np.array([given[name]]) for name in MARKET_AND_MONEY))
-    grid = np.empty((len(first), len(second)))
-    for row, weight in zip(grid, first, strict=True):
-        quality = rest + weight * searched[0] + second[:, None] * searched[1]
-        rents = many_ladders(quality, listings.units, spread, markets)
-        row[:] = 1 + (rents - listings.means) ** 2 @ listings.units / listings.within
-    rows, columns = (pd.Index(v, name=n) for v, n in zip((first, second), weights, strict=True))
+    economy.quality(listings)  # so that a term which is undefined raises its own error
+    rows, columns = (pd.Index(checks.array(f"weights[{n!r}]", weights[n]), name=n) for n in weights)
+    variants = Economies(listings, economy)
+    first, second = (variants.names.index(f"{name}.weight") for name in weights)
+    points, grid = np.tile(variants.given, (len(columns), 1)), np.empty((len(rows), len(columns)))
+    for row, weight in zip(grid, rows, strict=True):
+        points[:, first], points[:, second] = weight, columns
+        row[:] = 1 + (variants.misfits(points) ** 2).sum(axis=1)
     return pd.DataFrame(np.where(np.isnan(grid), np.inf, grid), rows, columns)

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.assignment import textbook
-from rentlab.assignment.listings import Listings, require_listings
+from rentlab.assignment.listings import Listings
+from rentlab.limits import Count, checked
 from rentlab.results import Result
 
 
@@ -39,18 +40,18 @@ class FitTest(Result):
         return [f"The null distribution has {len(self.null):,} simulated draws.", *self._remarks]
 
 
+@checked
 def likelihood_ratio_test(
-    listings: Listings, rents: ArrayLike, *, draws: int = 100_000, seed: checks.Seed = 0
+    listings: Listings, rents: ArrayLike, *, draws: Count = 100_000, seed: checks.Seed = 0
 ) -> FitTest:
     """The statistic log ρ of (7.4). Its null distribution is free of the variances.
 
     A category whose rents do not vary has an unbounded likelihood. It is left out, with a note.
     """
-    require_listings(listings)
     gaps = listings.means - listings._per_category("rents", rents)
     varies = listings.deviations > 1e-12 * listings.means
     units, rng = listings.units[varies], checks.generator(seed)
-    null = np.zeros(checks.count("draws", draws))
+    null = np.zeros(draws)
     for n in units:
         null += n / 2 * np.log1p(rng.standard_t(n - 1, len(null)) ** 2 / (n - 1))
     statistic = textbook.log_likelihood_ratio(gaps[varies], listings.deviations[varies], units)
@@ -63,15 +64,15 @@ def likelihood_ratio_test(
     return FitTest(statistic, null, (remark,))
 
 
+@checked
 def discrepancy_test(
-    listings: Listings, rents: ArrayLike, *, draws: int = 100_000, seed: checks.Seed = 0
+    listings: Listings, rents: ArrayLike, *, draws: Count = 100_000, seed: checks.Seed = 0
 ) -> FitTest:
     """A test on η itself, which allows each category its own variance.
 
     Under the null, the misfit of (4.3) has the mean Σσ². We simulate the ratio of the misfit to
     the estimate of that sum, so that the error in small categories' variances is counted.
     """
-    require_listings(listings)
     rents, rng = listings._per_category("rents", rents), checks.generator(seed)
     freedom, alone = listings.units - 1, listings.units == 1
     variances, (trend, logs) = listings._variances(rents), listings._trend(rents)
@@ -81,7 +82,7 @@ def discrepancy_test(
     leverage = freedom * (1 / freedom.sum() + centre * logs / (freedom @ logs**2 + 1))
     # Raw variances of small categories are far more unequal than the true ones.
     steadied = (freedom * variances + 4 * trend) / (freedom + 4)
-    misfit, expected, drift = np.zeros((3, checks.count("draws", draws)))
+    misfit, expected, drift = np.zeros((3, draws))
     for variance, degrees, weight in zip(steadied, freedom, leverage, strict=True):
         misfit += variance * rng.standard_normal(len(misfit)) ** 2
         if degrees:

@@ -1,4 +1,4 @@
-"""The least-squares problem behind :func:`estimate`, in coordinates that keep it well scaled."""
+"""The misfit of many economies at once, and the coordinates in which :func:`estimate` searches."""
 
 from collections.abc import Mapping
 
@@ -7,16 +7,45 @@ from scipy.stats import qmc
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.assignment.economy import MARKET_AND_MONEY, SHAPE, Economy
+from rentlab.assignment.economy import MARKET, SHAPE, Economy
 from rentlab.assignment.listings import Listings
-from rentlab.assignment.solver import Markets, many_ladders
+from rentlab.assignment.textbook import Money, climb
 from rentlab.assignment.utility import curve
 from rentlab.errors import InputError, NoSolutionError
 
 Bounds = Mapping[str, tuple[float, float]]
 
 
-class Problem:
+class Economies:
+    """Variants of one economy. Each is a row of numbers, in the order of its ``parameters()``."""
+
+    def __init__(self, listings: Listings, economy: Economy) -> None:
+        self.listings, self.attributes = listings, economy._attributes(listings)
+        self.names, self.spread = list(economy.parameters()), economy._spread(listings.units.sum())
+        self.given = np.array([*economy.parameters().values()])
+        self.market = [self.names.index(name) for name in MARKET]
+        self.money = [self.names.index(f"money.{part}") for part in SHAPE]
+        self.weights, self.powers, self.shifts = (
+            [self.names.index(f"{name}.{part}") for name in economy.tastes] for part in SHAPE
+        )
+
+    def misfits(self, points: Floats) -> Floats:
+        """By variant and category. The squares sum to η - 1: NaN if there is no equilibrium."""
+        by_term, listings = points[:, None], self.listings
+        parts = curve(by_term[..., self.shifts] + self.attributes, by_term[..., self.powers])
+        with np.errstate(invalid="ignore"):
+            quality = (by_term[..., self.weights] * parts).sum(axis=2)
+        lowest_rent, poorest, richest = points[:, self.market].T
+        ranked, rents = np.argsort(-quality), np.full(quality.shape, np.nan)
+        places = self.spread[listings.units[ranked].cumsum(axis=1) - 1]
+        marginal = poorest[:, None] + (richest - poorest)[:, None] * places
+        rungs, moneys = np.take_along_axis(quality, ranked, axis=1), points[:, self.money].tolist()
+        for i in np.flatnonzero(np.isfinite(quality).all(axis=1) & (poorest <= richest)):
+            rents[i, ranked[i]] = climb(rungs[i], marginal[i], lowest_rent[i], Money(*moneys[i]))
+        return (rents - listings.means) * np.sqrt(listings.units / listings.within)
+
+
+class Problem(Economies):
     """A point of the search has the free parameters, then one number for each attribute.
 
     Free parameters are scaled to the unit interval. Each weight is replaced by a typical
@@ -25,7 +54,7 @@ class Problem:
 
     def __init__(self, listings: Listings, economy: Economy, free: Bounds) -> None:
         _check_bounds(economy, free)
-        self.listings, self.attributes = listings, economy._attributes(listings)
+        super().__init__(listings, economy)
         if np.linalg.matrix_rank(self.attributes - self.attributes[0]) < len(economy.tastes):
             names = list(economy.tastes)
             raise InputError(f"The attributes {names} are collinear, or one of them never varies.")
@@ -34,16 +63,9 @@ class Problem:
             raise InputError(
                 f"{len(listings.means)} categories cannot pin down so many parameters."
             )
-        names = list(economy.parameters())
-        self.given = np.array([*economy.parameters().values()], dtype=float)
         self.estimated = [*(f"{name}.weight" for name in economy.tastes), *free]
-        self.free = [names.index(name) for name in free]
-        self.markets = [names.index(name) for name in MARKET_AND_MONEY]
-        self.weights, self.powers, self.shifts = (
-            [names.index(f"{name}.{part}") for name in economy.tastes] for part in SHAPE
-        )
+        self.free = [self.names.index(name) for name in free]
         self.low, self.high = np.array([*free.values()], dtype=float).reshape(-1, 2).T
-        self.spread = economy._spread(listings.units.sum())
         self.centre, self.middle = self.attributes.mean(axis=0), self.spread.mean()
         # A unit of willingness to pay lets one attribute account for the whole range of rents.
         self.unit = np.ptp(listings.means) / np.ptp(self.attributes, axis=0)
@@ -56,12 +78,12 @@ class Problem:
 
     def residuals(self, x: Floats) -> Floats:
         """Their squares sum to η - 1. NaN makes least squares shorten its step."""
-        return self._residual_rows(x[None])[0]
+        return self.misfits(self._expand(x[None]))[0]
 
     def jacobian(self, x: Floats) -> Floats:
         """Central differences, or one-sided ones at the edge of the feasible set."""
         step = 1e-6 * np.eye(len(x))
-        rows = self._residual_rows(np.vstack([x, x + step, x - step]))
+        rows = self.misfits(self._expand(np.vstack([x, x + step, x - step])))
         ahead, behind = rows[1 : len(x) + 1] - rows[0], rows[0] - rows[len(x) + 1 :]
         slopes = np.where(np.isnan(ahead + behind), np.fmax(ahead, behind), (ahead + behind) / 2)
         return np.nan_to_num(slopes).T / 1e-6
@@ -75,7 +97,7 @@ class Problem:
         points = qmc.Sobol(len(own), rng=rng).random(2048)
         points[:, len(self.free) :] = 3 * points[:, len(self.free) :] - 1.5
         points = np.vstack([own, points])
-        scores = (self._residual_rows(points) ** 2).sum(axis=1)
+        scores = (self.misfits(self._expand(points)) ** 2).sum(axis=1)
         scores[0] *= 0  # the given economy goes first, if it has an equilibrium
         feasible = np.argsort(scores)[: min(count, int(np.isfinite(scores).sum()))]
         if not len(feasible):
@@ -94,21 +116,12 @@ class Problem:
         return points
 
     def _weight_per_unit(self, points: Floats) -> Floats:
-        m = Markets(*points[:, self.markets].T)
-        income = m.lowest_income + (m.highest_income - m.lowest_income) * self.middle
-        of_money = m.weight * _slope(income - m.lowest_rent + m.shift, m.power)
+        lowest_rent, poorest, richest = points[:, self.market].T
+        weight, power, shift = points[:, self.money].T
+        income = poorest + (richest - poorest) * self.middle
+        of_money = weight * _slope(income - lowest_rent + shift, power)
         of_attribute = _slope(np.abs(points[:, self.shifts] + self.centre), points[:, self.powers])
         return self.unit * of_money[:, None] / of_attribute
-
-    def _residual_rows(self, x: Floats) -> Floats:
-        points, listings = self._expand(x), self.listings
-        by_term = points[:, None]
-        parts = curve(by_term[..., self.shifts] + self.attributes, by_term[..., self.powers])
-        with np.errstate(invalid="ignore"):
-            quality = (by_term[..., self.weights] * parts).sum(axis=2)
-        markets = Markets(*points[:, self.markets].T)
-        rents = many_ladders(quality, listings.units, self.spread, markets)
-        return (rents - listings.means) * np.sqrt(listings.units / listings.within)
 
 
 def _slope(base: Floats, power: Floats) -> Floats:
