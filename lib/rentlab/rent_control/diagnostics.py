@@ -4,25 +4,26 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
 
-from rentlab.rent_control.lot import Lot, check_problem
+from rentlab.limits import checked
+from rentlab.rent_control.lot import Lot
 from rentlab.rent_control.solver.steady import completed, steady_value
 from rentlab.rent_control.textbook import Saddle, saddle, tenancy
 
 
+@checked
 def saddle_point(landlord: Lot) -> Saddle:
     """The rest point without control: ``quality``, ``price``, and each arm's rate and slope."""
-    check_problem(landlord, False)
     return saddle(landlord._primitives())
 
 
+@checked
 def bellman_roots(landlord: Lot) -> pd.DataFrame:
     """Every real quadratic A0 + A1·q + A2·q² that solves the controlled Bellman equation (62).
 
     ``persistence`` is K₁, the slope of closing quality in opening quality. The first row is the
     value function. In any other, quality explodes faster than discounting can offset.
     """
-    check_problem(landlord, True)
-    t = tenancy(landlord._primitives(), landlord.tenancy)
+    t = tenancy(landlord._primitives(), landlord._lease())
     slope = Polynomial([0, 1])
     v = (slope - t.decay) / t.lift
     rent = t.z_qq + t.z_qp * v + t.z_pp * v**2

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.labels import index_of
+from rentlab.limits import checked
 from rentlab.numerics import kernel
-from rentlab.rent_control.lot import Lot, check_problem
+from rentlab.rent_control.lot import Lot
 from rentlab.rent_control.outcomes import Program
 from rentlab.rent_control.programs import best_program, solve_on_grid
 from rentlab.rent_control.solver.grid.tables import Growth, Rent
@@ -82,6 +84,7 @@ def _sweep(p: Primitives, years: float, costs: Floats) -> Floats:
     return found
 
 
+@checked
 def sweep(landlord: Lot, construction_costs: ArrayLike) -> pd.DataFrame:
     """All six programs at each construction cost, which replaces the landlord's own.
 
@@ -89,13 +92,9 @@ def sweep(landlord: Lot, construction_costs: ArrayLike) -> pd.DataFrame:
     of program (missing where it does not exist), and the best one's "program", "value", "life"
     and "building pays". Under "loss" are "absolute" and "relative". Rows are labelled by cost.
     """
-    check_problem(landlord, True)
-    labels = construction_costs.index if isinstance(construction_costs, pd.Series) else None
-    if isinstance(construction_costs, pd.Series):
-        checks.rows(construction_costs.isna(), "construction_costs is missing", labels)
-    costs = checks.array("construction_costs", construction_costs)
-    checks.rows(costs <= 0, "construction_costs is not positive", labels)
-    value, life, built = _sweep(landlord._primitives(), landlord.tenancy, costs)
+    costs = checks.positive("construction_costs", construction_costs)
+    labels = index_of(construction_costs)
+    value, life, built = _sweep(landlord._primitives(), landlord._lease(), costs)
     best, columns = value.max(axis=2), {}
     checks.rows(~np.isfinite(best).all(axis=1), "The value overflows", labels, "Use other units.")
     checks.rows(best[:, 0] == 0, "The value underflows", labels, "Use other units.")

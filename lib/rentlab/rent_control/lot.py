@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.errors import InputError
+from rentlab.limits import NonNegative, Positive
 from rentlab.parameters import Parameters
 from rentlab.rent_control.textbook import Primitives
 
@@ -17,38 +17,31 @@ class Rehabilitation(Parameters):
     The two are the paper's β₁ and β₂, and default to its values.
     """
 
-    cost: float = 0.25
-    salvage: float = 0.24
+    cost: Positive = 0.25
+    salvage: NonNegative = 0.24
+
+    _advice = "Make one with Rehabilitation(cost, salvage)."
 
     def __post_init__(self) -> None:
-        cost = checks.number("cost", self.cost, above=0)
-        object.__setattr__(self, "cost", cost)
-        salvage = checks.number("salvage", self.salvage, at_least=0, below=cost)
-        object.__setattr__(self, "salvage", salvage)
+        super().__post_init__()
+        checks.number("salvage", self.salvage, below=self.cost)
 
 
 @dataclass(frozen=True)
 class Lot(Parameters):
     """The fields of a :class:`Landlord`, which describes them, and the paper's two functions."""
 
-    construction_cost: float
-    depreciation: float = 0.03
-    interest: float = 0.0375
-    tenancy: float = 10.0
+    construction_cost: Positive
+    depreciation: Positive = 0.03
+    interest: Positive = 0.0375
+    tenancy: Positive = 10.0
     rehabilitation: Rehabilitation | None = None
     _: KW_ONLY
-    maintenance_efficiency: float = math.sqrt(0.045)
-    rent_slope: float = 0.055
-    rent_curvature: float = 0.005
+    maintenance_efficiency: Positive = math.sqrt(0.045)
+    rent_slope: Positive = 0.055
+    rent_curvature: Positive = 0.005
 
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if name != "rehabilitation":
-                object.__setattr__(self, name, checks.number(name, value, above=0))
-            elif not isinstance(value, Rehabilitation | None):
-                raise InputError(
-                    f"rehabilitation must be Rehabilitation(cost, salvage) or None, not {value!r}."
-                )
+    _known_as = "Landlord"
 
     def rent(self, quality: Floats) -> Floats:
         """The market rent, P(q)."""
@@ -70,12 +63,7 @@ class Lot(Parameters):
             works.salvage if works else 0.0,
         )
 
-
-def check_problem(landlord: Lot, controlled: bool) -> None:
-    """Check the two arguments that every solver takes."""
-    if not isinstance(landlord, Lot):
-        given = type(landlord).__name__
-        raise InputError(f"landlord must be a rent_control.Landlord, not {given}.")
-    checks.choice("controlled", controlled, [False, True])
-    if controlled:  # the search over a building's life takes time and memory in proportion to 1/rL
-        checks.number("interest × tenancy", landlord.interest * landlord.tenancy, at_least=1e-5)
+    def _lease(self, shortest: float = 1e-5) -> float:
+        """L, for a controlled solver. Its search over lives takes time and memory like 1/rL."""
+        checks.number("interest × tenancy", self.interest * self.tenancy, at_least=shortest)
+        return self.tenancy

@@ -1,14 +1,14 @@
 """A solved program: its value, its notes and its path."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rentlab import checks
-from rentlab.arrays import Floats
+from rentlab.limits import Positive, Several, checked
 from rentlab.rent_control.lot import Lot
 from rentlab.results import Result
 
@@ -19,7 +19,7 @@ _REPLACED = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Outcome(Result):
+class Program(Result):
     """What a landlord does with a lot, and what that makes it worth.
 
     Attributes:
@@ -28,6 +28,8 @@ class Outcome(Result):
         construction_quality: The quality of the new building. Zero if building does not pay.
         life: Years to the first demolition or rehabilitation; infinite in a steady state.
         cycle: Years between the later ones.
+        residual: In closed form, the gap in the timing condition or the Bellman equation. On a
+            grid, the relative change in value over the last refinements.
     """
 
     landlord: Lot
@@ -38,6 +40,8 @@ class Outcome(Result):
     life: float
     cycle: float
     residual: float
+    _plan: Any = None  # takes a horizon and the points in a spell, and gives the path's columns
+    _custom: tuple[str, ...] = ()  # which of the two functions the user gave
 
     @property
     def building_pays(self) -> bool:
@@ -61,38 +65,24 @@ class Outcome(Result):
         return pd.DataFrame(columns, index=["controlled" if self.controlled else "uncontrolled"])
 
     def notes(self) -> list[str]:
-        cost, works = self.landlord.construction_cost, self.landlord.rehabilitation
+        lot, notes = self.landlord, []
+        cost, works = lot.construction_cost, lot.rehabilitation
         if self.value == 0:
-            return [f"At a construction_cost of {cost:g} nothing pays, and the lot stays empty."]
-        if not self.building_pays:
-            return [
+            notes.append(
+                f"At a construction_cost of {cost:g} nothing pays, and the lot stays empty."
+            )
+        elif not self.building_pays:
+            notes.append(
                 f"Building does not pay at a construction_cost of {cost:g}. The value is that of "
                 "starting from zero quality and adding it by maintenance alone."
-            ]
-        if works and works.cost < cost:
-            return [
+            )
+        elif works and works.cost < cost:
+            notes.append(
                 f"Rehabilitation ({works.cost:g}) is cheaper than construction ({cost:g}), so the "
                 "landlord builds by rehabilitating a shell of zero quality."
-            ]
-        return []
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Program(Outcome):
-    """An :class:`Outcome` with its path.
-
-    In closed form, ``residual`` is the gap in the timing condition or the Bellman equation. On a
-    grid it is the relative change in value over the last refinements.
-    """
-
-    _plan: Callable[[float, int], Floats] = field(repr=False)
-    _custom: tuple[str, ...] = ()  # which of the two functions the user gave
-
-    def notes(self) -> list[str]:
-        lot, notes = self.landlord, super().notes()
-        notes += [
-            f"With your {name} function, {_REPLACED[name]} play no part." for name in self._custom
-        ]
+            )
+        for name in self._custom:
+            notes.append(f"With your {name} function, {_REPLACED[name]} play no part.")
         peak = lot.rent_slope / lot.rent_curvature
         if "rent" not in self._custom and self.construction_quality > peak:
             notes.append(
@@ -102,20 +92,20 @@ class Program(Outcome):
             notes.append("interest or depreciation is 100% a year or more. Write 3% as 0.03.")
         return notes
 
-    def path(self, years: float = 100, points: int = 51) -> pd.DataFrame:
+    @checked
+    def path(self, years: Positive = 100.0, points: Several = 51) -> pd.DataFrame:
         """The first ``years`` of the program, at ``points`` even dates in each spell.
 
         A spell is a tenancy under control, and otherwise runs from one construction or
         rehabilitation to the next. A date where two meet appears in both. ``rent`` is the
         market rent of the quality supplied, which a controlled lease matches in present value.
         """
-        years = checks.number("years", years, above=0)
-        points = checks.count("points", points, at_least=2)
-        shortest = self.landlord.tenancy if self.controlled else self.cycle
-        checks.number(
-            "the number of rows (years × points per spell)", years / shortest * points, below=1e7
-        )
+        spells = years / (self.landlord.tenancy if self.controlled else self.cycle)
+        checks.number("the number of rows (years × points per spell)", spells * points, below=1e7)
         names = ["year", "quality", "shadow_price", "maintenance", "rent"]
         path = pd.DataFrame(self._plan(years, points).T, columns=names)
         path.insert(0, "spell", np.arange(len(path)) // points)
         return path
+
+
+Outcome = Program

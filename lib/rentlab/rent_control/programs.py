@@ -1,29 +1,23 @@
 """The landlord's programs, with and without tenancy rent control."""
 
 import math
+from functools import partial
 
 from rentlab import checks
 from rentlab.aliases import former_names
 from rentlab.errors import InputError, NoSolutionError
-from rentlab.rent_control.lot import Lot, check_problem
+from rentlab.limits import Count, Positive, Switch, checked
+from rentlab.rent_control.lot import Lot
 from rentlab.rent_control.outcomes import Program
+from rentlab.rent_control.solver import plans
 from rentlab.rent_control.solver.grid.refinement import refined
 from rentlab.rent_control.solver.grid.tables import Growth, Problem, Rent
-from rentlab.rent_control.solver.paths import Route
-from rentlab.rent_control.solver.plans import (
-    KINDS,
-    REHABILITATION,
-    STEADY,
-    Plan,
-    Plans,
-    best_of,
-    controlled_plans,
-    efficient_plans,
-    values,
-)
+from rentlab.rent_control.solver.paths import follow
+from rentlab.rent_control.solver.plans import KINDS, REHABILITATION, STEADY, Plan, best_of
 
 
-def best_program(landlord: Lot, controlled: bool = False) -> Program:
+@checked
+def best_program(landlord: Lot, controlled: Switch = False) -> Program:
     """The most profitable program, without or with tenancy rent control."""
     plan = best_of(_plans(landlord, controlled, 0))
     if plan.value == 0 and not controlled:
@@ -31,8 +25,9 @@ def best_program(landlord: Lot, controlled: bool = False) -> Program:
     return _as_program(landlord, controlled, plan)
 
 
+@checked
 def program(
-    landlord: Lot, kind: str, controlled: bool = False, *, tenancies: int | None = None
+    landlord: Lot, kind: str, controlled: Switch = False, *, tenancies: Count | None = None
 ) -> Program:
     """The best program of one ``kind``: "steady state", "demolition" or "rehabilitation".
 
@@ -43,8 +38,7 @@ def program(
             says that the program does not exist, or if the rehabilitation would lower quality.
     """
     checks.choice("kind", kind, KINDS)
-    fixed = 0 if tenancies is None else checks.count("tenancies", tenancies)
-    checks.number("tenancies", fixed, at_most=1e6)
+    fixed = checks.count("tenancies", tenancies or 0, at_least=0, at_most=1_000_000)
     if fixed and (not controlled or kind == KINDS[STEADY]):
         raise InputError("tenancies applies only to a controlled demolition or rehabilitation.")
     plan = _plans(landlord, controlled, fixed)[KINDS.index(kind)]
@@ -59,15 +53,16 @@ def program(
     return _as_program(landlord, controlled, plan)
 
 
+@checked
 def solve_on_grid(
     landlord: Lot,
-    controlled: bool = False,
+    controlled: Switch = False,
     *,
     rent: Rent | None = None,
     growth: Growth | None = None,
-    tenancies: int | None = None,
-    highest_quality: float | None = None,
-    tolerance: float = 1e-4,
+    tenancies: Count | None = None,
+    highest_quality: Positive | None = None,
+    tolerance: Positive = 1e-4,
 ) -> Program:
     """The best program for any functions, with quality and maintenance never negative.
 
@@ -84,24 +79,18 @@ def solve_on_grid(
         highest_quality: The most at which the first grid ends. It grows from there if need be.
         tolerance: The largest relative change in value, over the last refinements, to accept.
     """
-    check_problem(landlord, controlled)
-    tolerance = checks.number("tolerance", tolerance, above=0)
-    fixed = 0 if tenancies is None else checks.count("tenancies", tenancies)
-    checks.number("tenancies", fixed, at_most=1e4)
+    fixed = checks.count("tenancies", tenancies or 0, at_least=0, at_most=10_000)
     if fixed and not controlled:
         raise InputError("tenancies applies only under control.")
-    if controlled:
-        checks.number("interest × tenancy", landlord.interest * landlord.tenancy, at_least=1e-3)
-    if highest_quality is not None:
-        highest_quality = checks.number("highest_quality", highest_quality, above=0)
     p = landlord._primitives()
     problem = Problem(
         landlord.rent if rent is None else rent,
         landlord.growth if growth is None else growth,
         p.r,
         min(landlord.construction_cost, p.beta1),  # a bare shell is free, and can be rehabilitated
-        (p.beta1, p.beta2) if landlord.rehabilitation else None,
-        landlord.tenancy if controlled else None,
+        landlord._lease(shortest=1e-3) if controlled else None,
+        p.beta1,
+        p.beta2,
     )
     kind, found, residual = refined(problem, fixed, highest_quality, tolerance)
     value, built, life, cycle = map(float, (found.value, found.built, found.life, found.cycle))
@@ -110,12 +99,11 @@ def solve_on_grid(
     return Program(landlord, bool(controlled), *summary, found.route, custom)
 
 
-def _plans(landlord: Lot, controlled: bool, tenancies: int) -> Plans:
-    check_problem(landlord, controlled)
+def _plans(landlord: Lot, controlled: bool, tenancies: int) -> plans.Plans:
     p, cost = landlord._primitives(), landlord.construction_cost
-    if controlled:
-        return controlled_plans(p, values(p, landlord.tenancy, tenancies), cost, tenancies)
-    return efficient_plans(p, cost)
+    if not controlled:
+        return plans.efficient_plans(p, cost)
+    return plans.controlled_plans(p, plans.values(p, landlord._lease(), tenancies), cost, tenancies)
 
 
 def _as_program(landlord: Lot, controlled: bool, plan: Plan) -> Program:
@@ -123,8 +111,8 @@ def _as_program(landlord: Lot, controlled: bool, plan: Plan) -> Program:
         raise InputError(f"The value overflows. Choose other units for {landlord}.")
     summary = plan.value, plan.built, plan.first, plan.cycle, plan.residual
     tenancy = landlord.tenancy if controlled else None
-    route = Route(landlord._primitives(), landlord.construction_cost, tenancy, plan)
-    return Program(landlord, bool(controlled), KINDS[plan.kind], *summary, route.follow)
+    route = partial(follow, landlord._primitives(), landlord.construction_cost, tenancy, plan)
+    return Program(landlord, bool(controlled), KINDS[plan.kind], *summary, route)
 
 
 __getattr__ = former_names(__name__)

@@ -5,8 +5,6 @@ construction or rehabilitation to the next. Each path has the shape (3, spells, 
 holds the year, the quality and the shadow price.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from rentlab.arrays import Floats
@@ -24,24 +22,17 @@ from rentlab.rent_control.textbook import Primitives, closing_price, lift_by, on
 YEAR, QUALITY, PRICE = range(3)
 
 
-class Route(NamedTuple):
-    """A plan, with all that is needed to follow it. ``tenancy`` is None without control."""
-
-    p: Primitives
-    cost: float
-    tenancy: float | None
-    plan: Plan
-
-    def follow(self, horizon: float, points: int) -> Floats:
-        """Rows of year, quality, shadow price, maintenance and market rent."""
-        p, cost, tenancy, plan = self
-        if tenancy is None:
-            path = efficient_path(p, cost, plan, horizon, points)
-        else:
-            solved = values(p, tenancy, 0 if plan.kind == STEADY else round(plan.first / tenancy))
-            path = controlled_path(p, solved, plan, horizon, points)
-        year, q, price = path.reshape(3, -1)
-        return np.array([year, q, price, p.k * price**2 / 2, p.e * q - p.f * q**2 / 2])
+def follow(
+    p: Primitives, cost: float, tenancy: float | None, plan: Plan, horizon: float, points: int
+) -> Floats:
+    """Rows of year, quality, price, maintenance and rent. ``tenancy`` is None without control."""
+    if tenancy is None:
+        path = efficient_path(p, cost, plan, horizon, points)
+    else:
+        solved = values(p, tenancy, 0 if plan.kind == STEADY else round(plan.first / tenancy))
+        path = controlled_path(p, solved, plan, horizon, points)
+    year, q, price = path.reshape(3, -1)
+    return np.array([year, q, price, p.k * price**2 / 2, p.e * q - p.f * q**2 / 2])
 
 
 @kernel

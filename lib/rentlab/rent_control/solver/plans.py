@@ -13,6 +13,7 @@ from rentlab.rent_control.textbook import Choice, Cycle, Primitives, Tenancy, on
 
 STEADY, DEMOLITION, REHABILITATION = range(3)
 KINDS = ("steady state", "demolition", "rehabilitation")
+ANY_LIFE = 0  # in place of a number of tenancies
 
 
 class Plan(NamedTuple):
@@ -109,30 +110,18 @@ class Values(NamedTuple):
 
 
 @kernel
-def _with_endings(t: Tenancy, salvage: float, count: int) -> Floats:
-    """A countdown, with the discount factor to its end, and the last quality as a line in q."""
-    plain, table = textbook.countdown(t, salvage, count), np.empty((count + 1, 6))
-    discount, intercept, slope = 1.0, 0.0, 1.0
-    for n in range(count + 1):
-        value = row(plain, n)
-        for column, entry in enumerate((value.a0, value.a1, value.a2, discount, intercept, slope)):
-            table[n, column] = entry
-        u, v = textbook.closing_price(t, value)
-        intercept, slope = intercept + slope * t.lift * u, slope * (t.decay + t.lift * v)
-        discount *= t.discount
-    return table
-
-
-@kernel
 def _until_works(t: Tenancy, table: Floats, price: float, then: Choice, only: int) -> Choice:
     """The best spell that ends in ``then``'s rehabilitation, or that repeats if there is none.
 
     A rehabilitation must raise quality. Otherwise its linear cost would pay for lowering it.
     """
     best, repeats = Choice(-np.inf, 0.0, np.inf), then.value == -np.inf
+    discount, intercept, slope = 1.0, 0.0, 1.0  # the last quality is intercept + slope * bought
     for n in range(1, len(table)):
         bought, profit = purchase(row(table, n), price)
-        discount, intercept, slope = table[n, 3], table[n, 4], table[n, 5]
+        u, v = textbook.closing_price(t, row(table, n - 1))
+        intercept, slope = intercept + slope * t.lift * u, slope * (t.decay + t.lift * v)
+        discount *= t.discount
         value = profit / (1 - discount) if repeats else profit + discount * then.value
         raises = intercept + slope * bought < (bought if repeats else then.bought)
         if value > best.value and raises and (only == 0 or only == n):
@@ -145,9 +134,9 @@ def values(p: Primitives, years: float, at_least: int) -> Values:
     """Solve every life up to the one whose end is discounted to nothing, or ``at_least``."""
     t = textbook.tenancy(p, years)
     count = max(int(-np.log(textbook.NEGLIGIBLE) / (p.r * years)) + 2, at_least)
-    table = _with_endings(t, p.beta2, count if p.beta1 < np.inf else 0)
-    renewal = _until_works(t, table, p.beta1, Choice(-np.inf, 0.0, np.inf), 0)
-    return Values(t, steady_value(t), _with_endings(t, 0.0, count), table, renewal)
+    table = textbook.countdown(t, p.beta2, count if p.beta1 < np.inf else 0)
+    renewal = _until_works(t, table, p.beta1, Choice(-np.inf, 0.0, np.inf), int(ANY_LIFE))
+    return Values(t, steady_value(t), textbook.countdown(t, 0.0, count), table, renewal)
 
 
 @kernel

@@ -13,6 +13,7 @@ import numpy as np
 
 from rentlab.arrays import Floats
 from rentlab.numerics import kernel
+from rentlab.numerics.roots import bracketed_root
 from rentlab.rent_control.solver.grid.paths import Life, controlled_path
 from rentlab.rent_control.solver.grid.tables import (
     INSIDE,
@@ -149,6 +150,12 @@ def grid_countdown(
 
 
 @kernel
+def _marginal_profit(quality: float, purchase: tuple[Floats, Floats, Floats, float]) -> float:
+    nodes, values, slopes, price = purchase
+    return _smooth(nodes, values, slopes, quality)[1] - price
+
+
+@kernel
 def _purchases(nodes: Floats, solved: Countdown, price: float) -> Floats:
     """For each life: the best quality to buy, the profit, the last quality and any edge met."""
     values, last, edges, _ = solved
@@ -159,14 +166,11 @@ def _purchases(nodes: Floats, solved: Countdown, price: float) -> Floats:
             if values[n, i] - price * nodes[i] > values[n, best] - price * nodes[best]:
                 best = i
         low, high = nodes[max(best - 1, 0)], nodes[min(best + 1, top)]
-        for _ in range(30):
-            middle = (low + high) / 2
-            rising = _smooth(nodes, values[n], slopes, middle)[1] > price
-            low, high = (middle, high) if rising else (low, middle)
-        found[BUILT, n] = low
-        found[PROFIT, n] = _smooth(nodes, values[n], slopes, low)[0] - price * low
-        found[LAST, n] = _smooth(nodes, last[n], _slopes(nodes, last[n]), low)[0]
-        found[EDGE, n] = TOP_QUALITY if low > NEAR * nodes[top] else edges[n, best]
+        peak = bracketed_root(_marginal_profit, low, high, (nodes, values[n], slopes, price), 0.0)
+        built = found[BUILT, n] = nodes[best] if np.isnan(peak) else peak  # NaN at a corner
+        found[PROFIT, n] = _smooth(nodes, values[n], slopes, built)[0] - price * built
+        found[LAST, n] = _smooth(nodes, last[n], _slopes(nodes, last[n]), built)[0]
+        found[EDGE, n] = TOP_QUALITY if built > NEAR * nodes[top] else edges[n, best]
     return found
 
 
@@ -174,7 +178,7 @@ def controlled_candidates(
     t: Tables, problem: Problem, years: float, tenancies: int
 ) -> list[Candidate]:
     """The best program of each kind. A positive ``tenancies`` fixes the first life."""
-    nodes, interest, works = t.quality[::4].copy(), t.interest, problem.works
+    nodes, interest = t.quality[::4].copy(), t.interest
     fastest = interest + np.abs(np.diff(t.growth[:, 0]) / np.diff(t.quality))[len(nodes) :].max()
     steps = int((2 + 4 * fastest * years) * np.sqrt(len(nodes) / 32)) + 1
     menu = tenancy_menu(t, years, steps, nodes)
@@ -203,9 +207,9 @@ def controlled_candidates(
     n, value = best(found[PROFIT] * repeats, allowed)
     steady = candidate(solved, found[PROFIT, -1] * repeats[-1], (found, -1))
     candidates = [steady, candidate(solved, value, (found, n))]
-    if works:
-        solved = grid_countdown(menu, nodes, discount, works[1], count, caution)
-        cycle, found = _purchases(nodes, solved, works[0]), _purchases(nodes, solved, problem.cost)
+    if problem.beta1 < np.inf:
+        solved = grid_countdown(menu, nodes, discount, problem.beta2, count, caution)
+        cycle, found = (_purchases(nodes, solved, price) for price in (problem.beta1, problem.cost))
         k, forever = best(cycle[PROFIT] * repeats, (cycle[LAST] < cycle[BUILT]) & (lives > 0))
         raises = allowed & (found[LAST] < cycle[BUILT, k]) & (forever > -np.inf)
         n, value = best(found[PROFIT] + discount**lives * max(forever, 0.0), raises)

@@ -140,9 +140,9 @@ def efficient_candidates(t: Tables, problem: Problem) -> list[Candidate]:
         return Candidate(value, t.quality[start], lives[0], lives[-1], edge, route)
 
     candidates = [candidate(built(steady, problem.cost)), candidate(repeated(problem.cost, 0.0))]
-    if problem.works:
-        cycle = _, restored, value = repeated(*problem.works)
-        scrap = value + problem.works[1] * t.quality
+    if problem.beta1 < np.inf:
+        cycle = _, restored, value = repeated(problem.beta1, problem.beta2)
+        scrap = value + problem.beta2 * t.quality
         scrap[restored:] = -np.inf  # a rehabilitation must raise quality
         candidates.append(candidate(built(bellman_pass(t, held, scrap, -1), problem.cost), cycle))
     return candidates

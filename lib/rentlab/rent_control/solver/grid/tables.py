@@ -26,14 +26,15 @@ class Tables(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """``works`` is (β₁, β₂), or None. ``tenancy`` is None without control."""
+    """``tenancy`` is None without control. β₁ is infinite if there is no rehabilitation."""
 
     rent: Rent
     growth: Growth
     interest: float
     cost: float
-    works: tuple[float, float] | None
-    tenancy: float | None
+    tenancy: float | None = None
+    beta1: float = np.inf
+    beta2: float = 0.0
 
 
 class Candidate(NamedTuple):

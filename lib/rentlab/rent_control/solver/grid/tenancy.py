@@ -79,8 +79,8 @@ def tenancy_menu(t: Tables, years: float, steps: int, nodes: Floats) -> Floats:
     for i, quality in enumerate(nodes):
         low, high = 0.0, np.inf  # opening prices that stay within the grid, and that leave it
         for _ in range(1100):
-            lived = live(t, years, steps, quality, price)
-            inside = lived[0] <= t.quality[-1] and lived[4] < t.maintenance[-1]
+            closing, _, _, _, peak = live(t, years, steps, quality, price)
+            inside = closing <= t.quality[-1] and peak < t.maintenance[-1]
             low, high = (price, high) if inside else (low, price)
             if high < 1.01 * low:
                 break
