@@ -151,8 +151,8 @@ def test_the_table_has_each_figure_under_the_users_labels(economy, utilities):
     np.testing.assert_allclose(table.filter(like="type").sum(axis=1), table["stock"], atol=1e-9)
     with pytest.raises(InputError, match="not positive in row good"):
         market.changed(stock=pd.Series([1, 1, 0, 1], names))
-    with pytest.raises(InputError, match="different orders"):
-        market.changed(stock=market.stock[::-1])
+    turned = market.changed(stock=market.stock[::-1]).solve().to_frame()
+    pd.testing.assert_frame_equal(turned, table)
 
 
 def test_incomes_change_about_their_median(city):

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
+from rentlab.labels import aligned, index_of
 from rentlab.latent_quality.population import Population
 from rentlab.latent_quality.solver.clearing import PRICED_OUT, STALLED, TOLERANCE, clear
 from rentlab.latent_quality.solver.excess import Supply
-from rentlab.latent_quality.utility import labels, log_slopes_of, rising
+from rentlab.latent_quality.utility import log_slopes_of, rising
+from rentlab.limits import Count, Fraction, NonNegative, Positive, checked
 from rentlab.parameters import Parameters
 from rentlab.results import Result
 
@@ -35,25 +37,25 @@ class Market(Parameters):
     quality: ArrayLike
     stock: ArrayLike
     population: Population
-    lowest_rent: float
+    lowest_rent: Positive
     _: KW_ONLY
-    elasticity: float = 0.0
+    elasticity: NonNegative = 0.0
     past_values: ArrayLike | None = None
     rent_to_value: tuple[ArrayLike, ArrayLike] | None = None
 
     def __post_init__(self) -> None:
-        checks.instance("population", self.population, Population)
-        checks.number("lowest_rent", self.lowest_rent, above=0)
+        super().__post_init__()
         self._ladder()
 
-    def solve(self, *, tolerance: float = TOLERANCE, max_iterations: int = 200) -> "Equilibrium":
+    @checked
+    def solve(
+        self, *, tolerance: Positive = TOLERANCE, max_iterations: Count = 200
+    ) -> "Equilibrium":
         """The rents at which demand equals supply in every bin (step 5)."""
         quality, stock, supply = self._ladder()
-        rents = np.full(len(quality), float(self.lowest_rent))
-        tolerance = checks.number("tolerance", tolerance, above=0)
-        limit = checks.count("max_iterations", max_iterations)
+        rents = np.full(len(quality), self.lowest_rent)
         demand = self.population._arrays(quality)
-        status, residual, steps = clear(rents, stock, demand, supply, tolerance, limit)
+        status, residual, steps = clear(rents, stock, demand, supply, tolerance, max_iterations)
         if status == PRICED_OUT:
             raise NoSolutionError(
                 f"{100 * self.population.poorer(rents[0]).sum():.3g}% of households cannot afford "
@@ -63,23 +65,23 @@ class Market(Parameters):
         if status == STALLED:
             advice = "Raise max_iterations or the tolerance, or use fewer bins."
             raise ConvergenceError("The search for market-clearing rents", residual, advice)
-        bins = labels(self.quality, self.stock)
+        bins = index_of(self.quality, self.stock)
         return Equilibrium(quality, rents, stock, self.population, residual, steps, bins)
 
     def _ladder(self) -> tuple[Floats, Floats, Supply]:
-        quality, stock = rising("quality", self.quality), checks.array("stock", self.stock)
+        bins, elasticity = index_of(self.quality, self.stock), self.elasticity
+        quality = rising("quality", self.quality)
+        stock = checks.array("stock", aligned("stock", self.stock, bins))
         checks.same_length(quality=quality, stock=stock)
-        bins = labels(self.quality, self.stock, self.past_values)
         checks.rows(stock <= 0, "stock is not positive", bins, "Leave out empty bins.")
         stock = stock / stock.sum()
-        elasticity = checks.number("elasticity", self.elasticity, at_least=0)
         inherited = np.log(stock)
         if elasticity:
             if self.past_values is None:
                 raise InputError("With a positive elasticity, give each bin's past_values.")
-            past = _logs("past_values", checks.array("past_values", self.past_values))
+            past = checks.positive("past_values", aligned("past_values", self.past_values, bins))
             checks.same_length(quality=quality, past_values=past)
-            inherited -= elasticity * past
+            inherited -= elasticity * np.log(past)
         curve = ([1, 2], [1, 2]) if self.rent_to_value is None else self.rent_to_value
         return quality, stock, Supply(inherited, elasticity, *_curve(curve))
 
@@ -128,28 +130,27 @@ class Equilibrium(Result):
         """An equilibrium is already solved, so ``changed(...).solve()`` works as in any model."""
         return self
 
-    def with_homes(self, added: float, rank: float) -> "Equilibrium":
+    @checked
+    def with_homes(self, added: NonNegative, rank: Fraction) -> "Equilibrium":
         """Add homes, ``added`` a household, of the quality at this ``rank`` of the stock (0 to 1).
 
         The households stay the same, so as many of the worst homes fall empty. A bin that
         empties leaves the market, and the worst one still in use lets at the lowest rent.
         Most of the fall in rents arises just above that home, so its size leans on that rent.
         """
-        rank = checks.number("rank", rank, at_least=0, at_most=1)
         stock = self.stock.copy()
-        place = np.searchsorted(stock.cumsum()[:-1], rank)
-        stock[place] += checks.number("added", added, at_least=0)
+        stock[np.searchsorted(stock.cumsum()[:-1], rank)] += added
         stock = np.diff(np.maximum(stock.cumsum() - added, 0), prepend=0)
         used = stock > 1e-9
         quality = self.to_frame()["quality"][used]
         return Market(quality, stock[used], self.population, self.rents[0]).solve()
 
+    @checked
     def gains_over(self, before: "Equilibrium", incomes: ArrayLike) -> Floats:
         """What each type (rows) could give up here, at each income, and be as well off as before.
 
         The household has the same income in both markets, and must afford both lowest rents.
         """
-        checks.instance("before", before, Equilibrium)
         y = checks.array("incomes", np.ravel(incomes))
         checks.rows(y <= max(self.rents[0], before.rents[0]), "incomes is below the lowest rent")
         gains = []
@@ -192,15 +193,10 @@ def equilibrium(
     return market.solve(tolerance=tolerance, max_iterations=max_iterations)
 
 
-def _logs(name: str, values: Floats) -> Floats:
-    checks.rows(values <= 0, f"{name} is not positive")
-    return np.log(values)
-
-
 def _curve(pair: tuple[ArrayLike, ArrayLike]) -> list[Floats]:
     if not isinstance(pair, Sized) or len(pair) != 2:
         raise InputError("rent_to_value must be a pair: some rents, and the values at them.")
-    logs = [_logs("rent_to_value", rising("rent_to_value", part)) for part in pair]
+    logs = [np.log(checks.positive("rent_to_value", rising("rent_to_value", x))) for x in pair]
     checks.same_length(rents=logs[0], values=logs[1])
     checks.count("The number of points in rent_to_value", len(logs[0]), at_least=2)
     return logs

@@ -11,10 +11,11 @@ from scipy.special import ndtr, ndtri
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import InputError
-from rentlab.latent_quality.solver.envelope import upper_envelope
+from rentlab.latent_quality.solver.envelope import leaving_incomes
 from rentlab.latent_quality.solver.excess import Demand
 from rentlab.latent_quality.solver.incomes import INCOME_RANKS, extended, pieces_of
-from rentlab.latent_quality.utility import Taste, log_slopes_of, rising
+from rentlab.latent_quality.utility import Taste, ladder, log_slopes_of
+from rentlab.limits import Change, Positive, checked
 from rentlab.parameters import Parameters
 
 
@@ -58,10 +59,8 @@ class Population(Parameters):
         masses: ArrayLike | None = None,
     ) -> Self:
         """Lognormal incomes, in one group or several. The types are equally common by default."""
-        medians = checks.array("median", np.ravel(median))
-        spreads = checks.array("log_sd", np.ravel(log_sd))
-        checks.rows(medians <= 0, "median is not positive")
-        checks.rows(spreads <= 0, "log_sd is not positive")
+        medians = checks.positive("median", np.ravel(median))
+        spreads = checks.positive("log_sd", np.ravel(log_sd))
         if len(spreads) > 1:
             checks.same_length(median=medians, log_sd=spreads)
         incomes = medians[:, None] * np.exp(spreads[:, None] * ndtri(INCOME_RANKS))
@@ -70,14 +69,13 @@ class Population(Parameters):
             masses = masses / masses.size
         return cls(tastes, np.atleast_2d(np.asarray(masses)), incomes)
 
-    def changed(self, growth: float = 0.0, inequality: float = 1.0, **fields: Any) -> Self:
+    @checked
+    def changed(self, growth: Change = 0.0, inequality: Positive = 1.0, **fields: Any) -> Self:
         """Stretch log incomes about the median by ``inequality``, then raise all by ``growth``.
 
         Any other ``fields`` are replaced first.
         """
         people = super().changed(**fields)
-        growth = checks.number("growth", growth, above=-1)
-        inequality = checks.number("inequality", inequality, above=0)
         median = people.income_at(0.5)
         incomes = (1 + growth) * median * (people.incomes / median) ** inequality
         return Parameters.changed(people, incomes=incomes)
@@ -101,15 +99,10 @@ class Population(Parameters):
 
         Households that cannot afford the lowest rent are counted in the lowest bin.
         """
-        h, v = rising("quality", quality), rising("rents", rents)
-        checks.same_length(quality=h, rents=v)
-        chosen, entry = np.empty(len(h), np.int64), np.empty(len(h))
-        shares = np.zeros((len(self.tastes), len(h)))
-        for i, taste in enumerate(self.tastes):
-            count = upper_envelope(log_slopes_of(taste, h), v, chosen, entry)
-            below = self.poorer(np.r_[0, entry[1:count]])[i]
-            shares[i, chosen[:count]] = np.diff(below, append=self.masses[:, i].sum())
-        return shares
+        h, v = ladder(quality, rents)
+        cutoffs = (leaving_incomes(log_slopes_of(taste, h), v) for taste in self.tastes)
+        below = [self.poorer(np.r_[0, incomes])[i] for i, incomes in enumerate(cutoffs)]
+        return np.diff(below, append=self.masses.sum(axis=0)[:, None])
 
     def _arrays(self, quality: Floats) -> Demand:
         slopes = np.array([log_slopes_of(taste, quality) for taste in self.tastes])

@@ -12,6 +12,7 @@ from rentlab.arrays import Floats
 from rentlab.latent_quality.market import Equilibrium, equilibrium
 from rentlab.latent_quality.population import Population
 from rentlab.latent_quality.utility import Taste
+from rentlab.limits import BelowOne, Count, checked
 from rentlab.parameters import Parameters
 
 # By year: real income, the lowest rent, and the value of a home that lets at $1,000 a month
@@ -63,8 +64,9 @@ class SimulatedCity(Parameters):
         *_, level, power = _YEARS[year]
         return level * (rents / 1000) ** power
 
+    @checked
     def simulate_households(
-        self, households: int, *, seed: checks.Seed, income_noise: float = 0.0
+        self, households: Count, *, seed: checks.Seed, income_noise: BelowOne = 0.0
     ) -> pd.DataFrame:
         """A survey of so many ``households`` a year, ready for :func:`summarise`.
 
@@ -72,9 +74,8 @@ class SimulatedCity(Parameters):
         ``income_noise`` is the share of the variance of reported log income that is error.
         Tenure follows reported income, so that owners and tenants can still be matched on it.
         """
-        rng = checks.generator(seed)
-        noise = checks.number("income_noise", income_noise, at_least=0, below=1)
-        size, masses, years = checks.count("households", households), np.array(self.masses), []
+        rng, size, noise = checks.generator(seed), households, income_noise
+        masses, years = np.array(self.masses), []
         enjoyment = np.array([np.exp(t.alpha * t.utility(_QUALITY)) for t in self.tastes])
         for year, market in self.markets.items():
             group, kind = np.divmod(

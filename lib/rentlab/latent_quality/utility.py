@@ -3,14 +3,15 @@
 from dataclasses import astuple, dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import InputError
+from rentlab.labels import aligned, index_of
 from rentlab.latent_quality import textbook
-from rentlab.latent_quality.solver.envelope import upper_envelope
+from rentlab.latent_quality.solver.envelope import leaving_incomes
+from rentlab.limits import Negative, Positive, checked
 from rentlab.parameters import Parameters
 
 
@@ -22,15 +23,10 @@ class Taste(Parameters):
     appetite for quality fades, and ``eta`` shifts the origin of quality.
     """
 
-    alpha: float
-    gamma: float
-    phi: float
-    eta: float
-
-    def __post_init__(self) -> None:
-        for name in ("alpha", "phi", "eta"):
-            checks.number(name, getattr(self, name), above=0)
-        checks.number("gamma", self.gamma, below=0)
+    alpha: Positive
+    gamma: Negative
+    phi: Positive
+    eta: Positive
 
     @property
     def lowest_quality(self) -> float:
@@ -42,9 +38,9 @@ class Taste(Parameters):
         """u(h). Raises if a quality is inadmissible."""
         return np.log1p(-textbook.shortfall(self._admitted(quality), *astuple(self)[1:]))
 
-    def income_choosing(self, quality: ArrayLike, price: float = 1.0) -> Floats:
+    @checked
+    def income_choosing(self, quality: ArrayLike, price: Positive = 1.0) -> Floats:
         """The income that picks this quality when rent is ``price`` times quality."""
-        price = checks.number("price", price, above=0)
         return price * textbook.income_choosing(self._admitted(quality), *astuple(self))
 
     def income_elasticity(self, quality: ArrayLike) -> Floats:
@@ -64,23 +60,19 @@ class Taste(Parameters):
         return h
 
 
-def labels(*columns: object) -> pd.Index | None:
-    """The user's own names for the bins, from those of ``columns`` that are Series."""
-    indexes = [column.index for column in columns if isinstance(column, pd.Series)]
-    first = indexes[0] if indexes else None
-    if any(index.isin(indexes[0]).all() and not index.equals(first) for index in indexes):
-        raise InputError("The Series list their bins in different orders. Sort them alike.")
-    return first
-
-
 def rising(name: str, values: ArrayLike) -> Floats:
     """``values`` as an array with one entry a bin, which must rise from the worst to the best."""
-    result = checks.array(name, values)
+    result, advice = checks.array(name, values), "List the bins from worst to best."
     stalls = np.diff(result, prepend=-np.inf) <= 0
-    checks.rows(
-        stalls, f"{name} does not rise", labels(values), "List the bins from worst to best."
-    )
+    checks.rows(stalls, f"{name} does not rise", index_of(values), advice)
     return result
+
+
+def ladder(quality: ArrayLike, rents: ArrayLike) -> tuple[Floats, Floats]:
+    """Qualities and their rents, checked and matched."""
+    h, v = rising("quality", quality), rising("rents", aligned("rents", rents, index_of(quality)))
+    checks.same_length(quality=h, rents=v)
+    return h, v
 
 
 def log_slopes_of(taste: Taste, quality: Floats) -> Floats:
@@ -107,12 +99,8 @@ def income_cutoffs(
     ``envelope``, entry j is instead the income at which the type leaves the first j + 1 bins
     for a better one: these never fall, and a skipped bin lies between two equal entries.
     """
-    h, v = rising("quality", quality), rising("rents", rents)
-    checks.same_length(quality=h, rents=v)
-    labels(quality, rents)
+    h, v = ladder(quality, rents)
     slopes = log_slopes_of(Taste(alpha, gamma, phi, eta), h)
-    if not envelope:
-        return v[:-1] - np.diff(v) / np.expm1(-np.diff(slopes))
-    chosen, entry = np.empty(len(h), np.int64), np.empty(len(h))
-    count = upper_envelope(slopes, v, chosen, entry)
-    return np.repeat(entry[1:count], np.diff(chosen[:count]))
+    if envelope:
+        return leaving_incomes(slopes, v)
+    return v[:-1] - np.diff(v) / np.expm1(-np.diff(slopes))

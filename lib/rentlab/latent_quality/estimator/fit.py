@@ -9,13 +9,13 @@ from rentlab import checks
 from rentlab.estimation import Searches
 from rentlab.latent_quality.market import Equilibrium, Market
 from rentlab.latent_quality.population import Population
-from rentlab.results import Result
+from rentlab.results import Estimate
 
 _RAW = ("alpha ", "gamma ", "phi ", "eta ")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Estimate):
     """What :func:`estimate` returns. It prints :meth:`identified`; ``to_frame`` has everything.
 
     Attributes:
@@ -24,7 +24,8 @@ class Fit(Result):
             home in its first year, and "tilt" is the slope of that premium in log rent.
         standard_errors: By linearisation, so only a warning for parameters in ``on_bounds``.
         objective: Q, the sum of squared gaps between model and data, in standard errors.
-        noise: The 95th percentile of Q, were sampling error its only source.
+        noise: The 95th percentile of Q, were sampling error its only source. With several types
+            it can differ by a tenth between fits that are equally good.
         moments: Each fitted moment in the data and the model, with its standard error.
         rents: By city, year and bin: quality, rent, stock, value, and, given a second city or
             year to compare, log rent over quality ("premium") with its standard error.
@@ -67,14 +68,11 @@ class Fit(Result):
         names = self.estimates.index
         return self.to_frame()[~(names.str.startswith(_RAW) | names.isin(self.on_bounds))]
 
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"estimate": self.estimates, "standard error": self.standard_errors})
-
     def to_latex(self, path: str | os.PathLike[str] | None = None, *, digits: int = 4) -> str:
         """The table of :meth:`identified`, with the notes beneath."""
         estimates, errors = (column for _, column in self.identified().items())
         quoted = replace(self, estimates=estimates, standard_errors=errors)
-        return Result.to_latex(quoted, path, digits=digits)
+        return Estimate.to_latex(quoted, path, digits=digits)
 
     def notes(self) -> list[str]:
         ends, tried = self.searches.objectives, len(self.searches.starts)

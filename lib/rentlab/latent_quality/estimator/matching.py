@@ -3,7 +3,6 @@
 Everything is in logs. ``price`` is a renter's rent or an owner's value.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -75,19 +74,13 @@ def match_quantiles(alike: Sample) -> tuple[Floats, Floats]:
     return owners, renters
 
 
-MATCHES: dict[str, Callable[[Sample], tuple[Floats, Floats]]] = {
-    "means": match_means,
-    "quantiles": match_quantiles,
-}
-
-
 def rent_to_value(sample: Sample, matching: str) -> tuple[Floats, Floats]:
     """Knots of log value and log rent: the groups' own curves, averaged with weights s(x).
 
     Beyond its matched points, each curve carries on at its average elasticity.
     """
     groups = [sample.where(sample.group == x) for x in np.unique(sample.group)]
-    curves = [MATCHES[matching](group) for group in groups]
+    curves = list(map(match_means if matching == "means" else match_quantiles, groups))
     inner = np.unique(np.concatenate([values for values, _ in curves]))
     knots = np.r_[inner[0] - 1, inner, inner[-1] + 1]
     mapped = []

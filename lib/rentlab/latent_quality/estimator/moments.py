@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from rentlab.latent_quality.estimator import matching as match
 from rentlab.latent_quality.estimator.households import ALL, read_households
 from rentlab.latent_quality.estimator.matching import Sample, quantiles
 from rentlab.latent_quality.solver.incomes import INCOME_RANKS, extended
+from rentlab.limits import Several, checked
 from rentlab.results import Result
 from rentlab.tables import Source
 
@@ -61,17 +62,15 @@ class Moments(Result):
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"value": self.values, "variance": self.replicates.var(axis=1)})
 
-    def notes(self) -> list[str]:
-        return list(self._remarks)
 
-
+@checked
 def summarise(
     data: Source | Sequence[Source],
     columns: Mapping[str, str] | None = None,
     *,
-    matching: str = "quantiles",
-    income: str | None = None,
-    replications: int = 100,
+    matching: Literal["means", "quantiles"] = "quantiles",
+    income: Literal["reported", "full", None] = None,
+    replications: Several = 100,
     seed: checks.Seed = 0,
     workers: int | None = None,
 ) -> Moments:
@@ -87,9 +86,6 @@ def summarise(
         income: "reported" or "full", to keep that measure alone. "reported" is much the quicker.
         replications: Bootstrap resamples of each city and year.
     """
-    checks.choice("matching", matching, match.MATCHES)
-    checks.choice("income", income, [*SUFFIX, None])
-    checks.count("replications", replications, at_least=2)
     streams = checks.generator(seed)
     markets, groups, remarks = read_households(data, columns)
     figures = partial(_figures, groups, matching, [income] if income else list(SUFFIX))

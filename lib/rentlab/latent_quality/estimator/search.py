@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -11,24 +12,26 @@ from rentlab.errors import ConvergenceError, InputError
 from rentlab.estimation import multistart
 from rentlab.latent_quality.estimator.assessment import assess
 from rentlab.latent_quality.estimator.fit import Fit
-from rentlab.latent_quality.estimator.moments import SUFFIX, Moments, summarise
+from rentlab.latent_quality.estimator.moments import Moments, summarise
 from rentlab.latent_quality.estimator.problem import ELASTICITY, NOISE, Problem
+from rentlab.limits import Count, Switch, checked, whole, within
 from rentlab.tables import Source
 
 
+@checked
 def estimate(
     data: Moments | Source | Sequence[Source],
     columns: Mapping[str, str] | None = None,
     *,
-    types: int = 3,
-    income: str = "reported",
-    income_noise: bool = False,
-    bins: int = 50,
+    types: Count = 3,
+    income: Literal["reported", "full"] = "reported",
+    income_noise: Switch = False,
+    bins: Annotated[int, whole(at_least=5)] = 50,
     fixed: Mapping[str, float] | None = None,
-    starts: int = 12,
+    starts: Count = 12,
     seed: checks.Seed = 0,
-    tolerance: float = 1e-6,
-    max_iterations: int = 2000,
+    tolerance: Annotated[float, within(above=1e-15)] = 1e-6,
+    max_iterations: Count = 2000,
     workers: int | None = None,
 ) -> Fit:
     """Estimate tastes, the mix of types, the supply elasticity and rents by quality.
@@ -47,11 +50,6 @@ def estimate(
         starts: Random starting points. Each gets a short search, and the best is polished.
         tolerance: The search stops when a step lowers the objective by less than this fraction.
     """
-    checks.choice("income", income, SUFFIX)
-    checks.choice("income_noise", income_noise, [False, True])
-    types, bins = checks.count("types", types), checks.count("bins", bins, at_least=5)
-    tolerance = checks.number("tolerance", tolerance, above=1e-15)
-    max_iterations = checks.count("max_iterations", max_iterations)
     rng = checks.generator(seed)
     if isinstance(data, Moments) and columns:
         raise InputError("columns names the columns of a table, but data is already moments.")
@@ -66,7 +64,7 @@ def estimate(
         )
     searches = multistart(
         partial(problem.search, tolerance=1e-4, iterations=100),
-        [problem.draw_start(rng) for _ in range(checks.count("starts", starts))],
+        [problem.draw_start(rng) for _ in range(starts)],
         converged_only=False,
         workers=workers,
     )

@@ -1,14 +1,16 @@
 """Rents that clear every bin, given the lowest rent (the note's step 5)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rentlab.arrays import Floats
 from rentlab.latent_quality.solver.envelope import leverage
 from rentlab.latent_quality.solver.excess import Demand, Supply, demanded, newton_step, supplied
-from rentlab.latent_quality.solver.incomes import START, type_poorer
+from rentlab.latent_quality.solver.incomes import type_poorer
 from rentlab.numerics import kernel
+from rentlab.numerics.roots import bracketed_root
 
 SOLVED, PRICED_OUT, STALLED = 0, 1, 2
 TOLERANCE = 1e-10
@@ -49,30 +51,32 @@ def newton(
     return residual, steps
 
 
+class _Rung(NamedTuple):
+    demand: Demand
+    j: int
+    rent: float
+    housed: float  # the stock of bins 0 to j
+
+
+@kernel
+def _excess(log_rise: float, rung: _Rung) -> float:
+    """The excess demand for bins 0 to j, if the next costs so much more."""
+    (log_slopes, masses, pieces), j, rent, housed = rung
+    excess, rise = -housed, math.exp(log_rise)
+    for i in range(len(log_slopes)):
+        cutoff = rent + rise * leverage(log_slopes[i, j], log_slopes[i, j + 1])
+        excess += type_poorer(cutoff, pieces, masses, i)[0]
+    return excess
+
+
 @kernel
 def climb(rents: Floats, stock: Floats, demand: Demand) -> None:
     """Fill in the rents above the lowest, one rung at a time, as if no type skipped a bin."""
-    log_slopes, masses, pieces = demand
-    levers, housed = np.empty(len(log_slopes)), 0.0
-    log_left = pieces[0, 0, START]  # what type 0's cutoff exceeds the rent by; it changes slowly
+    housed, least = 0.0, math.log(rents[0]) - 40
     for j in range(len(rents) - 1):
         housed += stock[j]
-        for i in range(len(levers)):
-            levers[i] = leverage(log_slopes[i, j], log_slopes[i, j + 1])
-        low, high, rise = -np.inf, np.inf, 0.0
-        for _ in range(100):  # Newton's method, kept inside a bracket
-            rise, gap, slope = math.exp(log_left) / levers[0], -housed, 0.0
-            for i in range(len(levers)):
-                mass, density = type_poorer(rents[j] + rise * levers[i], pieces, masses, i)
-                gap += mass
-                slope += density * rise * levers[i]
-            if abs(gap) < 1e-4 * min(stock[j], stock[j + 1]):
-                break
-            low, high = (log_left, high) if gap < 0.0 else (low, log_left)
-            log_left -= min(max(gap / slope, -1.0), 1.0)
-            if not low < log_left < high:
-                log_left = 0.5 * (low + high)
-        rents[j + 1] = rents[j] + rise
+        found = bracketed_root(_excess, least, least + 80, _Rung(demand, j, rents[j], housed), 1e-6)
+        rents[j + 1] = rents[j] + math.exp(least if math.isnan(found) else found)
 
 
 # Plain Python, so that a first call need not compile its callees twice. Explorers compile it.

@@ -32,3 +32,10 @@ def upper_envelope(log_w: Floats, rents: Floats, chosen: Ints, entry: Floats) ->
         chosen[count], entry[count] = j, cutoff
         count += 1
     return count
+
+
+def leaving_incomes(log_w: Floats, rents: Floats) -> Floats:
+    """``textbook.leaving_incomes``, without comparing every pair of bins."""
+    chosen, entry = np.empty(len(rents), np.int64), np.empty(len(rents))
+    count = upper_envelope(log_w, rents, chosen, entry)
+    return np.repeat(entry[1:count], np.diff(chosen[:count]))
