@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from scipy import special
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.demand.model import COST, RHO, Model, require_model
+from rentlab.demand.model import COST, RHO, Model
 from rentlab.demand.population import Population
 from rentlab.demand.rows import Column, Rows
 from rentlab.demand.shares import check_shares
@@ -39,7 +39,7 @@ class Design:
         labels: Sequence[object] = (),
         spare: Sequence[str] = (),
     ) -> None:
-        self.model, self.terms = model, require_model(model).terms
+        self.model, self.terms = model, model.terms
         # Rent always comes first, so that counterfactuals can replace it.
         varied = list(dict.fromkeys([model.price, *(term.characteristic for term in self.terms)]))
         numbers = model.columns([*varied, *(name for name in numbers if isinstance(name, str))])
@@ -90,13 +90,7 @@ class Design:
 
     def values(self, what: str, given: Values) -> dict[str, float]:
         """Parameters by name, checked. A fit's cost coefficients are passed over."""
-        known = self.model.parameters
-        if not isinstance(given, Mapping | pd.Series):
-            raise InputError(f"{what} must map names among {known} to numbers.")
-        given = {name: value for name, value in given.items() if not str(name).startswith(COST)}
-        for name in given:
-            if name not in known:
-                raise InputError(f"{what} has {name!r}, but the model's parameters are {known}.")
+        given = by_name(what, given, self.model.parameters, passed_over=COST)
         if RHO in given:
             checks.number(RHO, given[RHO], at_least=0, below=1)
         return {name: checks.number(name, value) for name, value in given.items()}
@@ -142,6 +136,17 @@ class Design:
         """Choices at parameters φ and mean utilities μ."""
         psi = Product(self.characteristics[self.layout.order], self.tastes(phi), NOTHING)
         return Choices(self.layout, psi, means, self.rho(phi), memory)
+
+
+def by_name(what: str, given: Any, known: Sequence[str], passed_over: Any = ()) -> dict[str, Any]:
+    """Entries for some ``known`` parameters, less those whose names begin ``passed_over``."""
+    if not isinstance(given, Mapping | pd.Series):
+        raise InputError(f"{what} must map names among {known} to values.")
+    named = {name: value for name, value in given.items() if not str(name).startswith(passed_over)}
+    for name in named:
+        if name not in known:
+            raise InputError(f"{what} has {name!r}, but the model's parameters are {known}.")
+    return named
 
 
 def vector(values: Mapping[str, float], wanted: Sequence[str]) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 from rentlab import checks
 from rentlab.arrays import Bools, Floats
 from rentlab.demand.jacobian import ShareJacobian
-from rentlab.errors import ConvergenceError, NoSolutionError
+from rentlab.errors import ConvergenceError
 from rentlab.results import Result
 
 
@@ -86,12 +86,10 @@ def solve_markups(
     """Solve D_j + Σ_k markup_k ∂D_k/∂r_j = 0, summing over the buildings of j's owner."""
     checks.rows(rents <= 0, "The rent is not positive", index, "A Lerner index needs it to be.")
     own = jacobian.diagonal()
-    if (own >= 0).any():
-        advice = "".join(lovers) or "Check the sign of the rent coefficient, and its instruments."
-        raise NoSolutionError(
-            f"Demand does not fall with rent in {checks.name_rows(index[own >= 0])}, so no "
-            f"markup is optimal. {advice}"
-        )
+    advice = "".join(lovers) or "Check the sign of the rent coefficient, and its instruments."
+    checks.solvable(
+        own >= 0, "Demand does not fall with rent", index, f"No markup is optimal. {advice}"
+    )
     markups, _ = jacobian.margins(shares)
     residual = float(np.abs(1.0 + jacobian.rmatvec(markups) / shares).max())
     if not residual <= 1e-8:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rentlab import checks
-from rentlab.demand.rows import CONSTANT, check_fields, names
+from rentlab.demand.rows import CONSTANT
 from rentlab.errors import InputError
+from rentlab.limits import Name, Names, Switch
 from rentlab.parameters import Parameters
 
 RHO = "rho"
@@ -48,25 +49,22 @@ class Model(Parameters):
         rescale_weights: whether to make consumers' weights sum to one in each market.
     """
 
-    rent: str = "rent"
-    characteristics: Sequence[str] = ()
-    income: str | None = None
+    rent: Name = "rent"
+    characteristics: Names = ()
+    income: Name | None = None
     linear_rent: bool | None = None
-    random: Sequence[str] = ()
+    random: Names = ()
     interactions: Sequence[tuple[str, str]] = ()
-    nest: str | None = None
-    market: str | None = None
-    fixed_effects: Sequence[str] = ()
-    log_rent: bool = False
-    constant: bool = True
-    endogenous: Sequence[str] = ()
-    rescale_weights: bool = True
+    nest: Name | None = None
+    market: Name | None = None
+    fixed_effects: Names = ()
+    log_rent: Switch = False
+    constant: Switch = True
+    endogenous: Names = ()
+    rescale_weights: Switch = True
 
     def __post_init__(self) -> None:
-        lists = "characteristics random fixed_effects endogenous"
-        check_fields(self, lists, "income nest market", "log_rent constant rescale_weights")
-        if not isinstance(self.rent, str):
-            raise InputError(f"rent must be one column name, not {self.rent!r}.")
+        super().__post_init__()
         pairs = tuple(self.interactions or ())
         for pair in pairs:
             if not isinstance(pair, tuple | list) or [type(name) for name in pair] != [str, str]:
@@ -80,11 +78,11 @@ class Model(Parameters):
             )
         if self.price not in self.linear + tuple(term.characteristic for term in self.terms):
             raise InputError("Rent must enter utility: give income, or leave linear_rent on.")
-        names("The model", self.parameters)
+        checks.column_names("The model", self.parameters)
 
     @property
     def price(self) -> str:
-        """The name of rent as it enters utility: "rent", or "log(rent)"."""
+        """The name of rent as it enters utility, "rent" or "log(rent)"."""
         return f"log({self.rent})" if self.log_rent else self.rent
 
     @property
@@ -126,9 +124,3 @@ class Model(Parameters):
     def columns(self, wanted: Sequence[str]) -> list[str]:
         """The table's column behind each of these characteristics."""
         return [self.rent if name == self.price else name for name in wanted]
-
-
-def require_model(model: Model) -> Model:
-    """Catch arguments given in the wrong order."""
-    checks.instance("model", model, Model)
-    return model

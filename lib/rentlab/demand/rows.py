@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Bools, Floats, Ints
 from rentlab.errors import InputError
+from rentlab.labels import aligned
 from rentlab.tables import Source, Table, read
 from rentlab.tables.layout import key
 
@@ -100,14 +101,7 @@ class Rows:
 
     def aligned(self, given: Any, what: str) -> np.ndarray:
         """One value for each row. A Series or a DataFrame is matched by its labels."""
-        if isinstance(given, pd.Series | pd.DataFrame) and not given.index.equals(self.index):
-            if not (given.index.is_unique and self.index.is_unique):
-                raise InputError(f"{what} is indexed differently from the table, with repeats.")
-            advice = "To go by position, pass its .to_numpy()."
-            checks.rows(~self.index.isin(given.index), f"{what} has no value", self.index, advice)
-            extra = ~given.index.isin(self.index)
-            checks.rows(extra, f"{what} has labels that the table lacks,", given.index, advice)
-            given = given.reindex(self.index)
+        given = aligned(what, given, self.index)
         values = np.asarray(given, dtype=object if isinstance(given, list | tuple) else None)
         if values.shape[:1] != (len(self),) or values.ndim > 1 + isinstance(given, pd.DataFrame):
             raise InputError(
@@ -136,25 +130,3 @@ def find(known: pd.Index, labels: Any) -> Ints:
         ours, theirs = (read({"x": np.asarray(x)}, labels=["x"])["x"] for x in (known, labels))
         found = pd.Index(ours).get_indexer(theirs)
     return found
-
-
-def names(what: str, given: str | Sequence[str]) -> tuple[str, ...]:
-    """One column name or several, as a tuple without repeats."""
-    listed = checks.listed(given)
-    for name in listed:
-        if not isinstance(name, str):
-            raise InputError(f"{what} must hold column names, not {name!r}.")
-        if listed.count(name) > 1:
-            raise InputError(f"{what} names {name!r} more than once.")
-    return tuple(map(str, listed))
-
-
-def check_fields(owner: Any, lists: str = "", single: str = "", switches: str = "") -> None:
-    """Check a frozen dataclass's lists of names, its single names, and its true-or-false fields."""
-    for field in lists.split():
-        object.__setattr__(owner, field, names(field, getattr(owner, field)))
-    for field in single.split():
-        if not isinstance(value := getattr(owner, field), str | None):
-            raise InputError(f"{field} must be one column name, not {value!r}.")
-    for field in switches.split():
-        checks.choice(field, getattr(owner, field), [True, False])

@@ -12,17 +12,20 @@ from rentlab.demand.solver.groups import Layout
 from rentlab.demand.solver.inversion import invert, logit_utilities
 from rentlab.demand.solver.kernels import Product
 from rentlab.errors import InputError
+from rentlab.labels import aligned, index_of
+from rentlab.limits import BelowOne, Count, Positive, checked
 
 
+@checked
 def mean_utilities(
     shares: ArrayLike,
     deviations: ArrayLike,
     nests: ArrayLike | None = None,
-    rho: float = 0.0,
+    rho: BelowOne = 0.0,
     *,
     weights: ArrayLike | None = None,
-    tolerance: float = 1e-12,
-    max_iterations: int = 1000,
+    tolerance: Positive = 1e-12,
+    max_iterations: Count = 1000,
 ) -> Floats:
     """The mean utilities μ at which one market's predicted shares equal ``shares``.
 
@@ -31,18 +34,12 @@ def mean_utilities(
     Consumers count equally, or in proportion to ``weights``. If ``shares`` is a Series, pandas
     arguments are matched to its labels.
     """
-    if isinstance(shares, pd.Series):
-        rows = Rows(pd.DataFrame(index=shares.index))
-        observed = rows.numbers(shares, "shares")
-        if isinstance(deviations, pd.DataFrame):
-            deviations = rows.aligned(deviations, "deviations")
-    else:
-        observed = checks.array("shares", shares)
-        rows = Rows(pd.DataFrame(index=range(len(observed))))
-        nests = nests.to_numpy() if isinstance(nests, pd.Series) else nests
-    table = checks.array("deviations", deviations, ndim=2)
+    observed, index = checks.array("shares", shares), index_of(shares)
+    table = checks.array("deviations", aligned("deviations", deviations, index), ndim=2)
     checks.same_length(shares=observed, deviations=table)
-    rho = checks.number("rho", rho, at_least=0, below=1)
+    if index is None and isinstance(nests, pd.Series):
+        nests = nests.to_numpy()
+    rows = Rows(pd.DataFrame(index=range(len(observed)) if index is None else index))
     if rho and nests is None:
         raise InputError(f"rho is {rho:g}, but there are no nests.")
     mass = np.ones(table.shape[1]) if weights is None else checks.array("weights", weights)
@@ -55,8 +52,7 @@ def mean_utilities(
     start = logit_utilities(layout, observed, rho) - table @ layout.weights[0]
     psi = Product(np.empty((len(table), 0)), np.empty((1, 0, len(mass))), table[layout.order])
     choices = Choices(layout, psi, start, rho)
-    tolerance = checks.number("tolerance", tolerance, above=0)
-    invert(choices, observed, tolerance, checks.count("max_iterations", max_iterations))
+    invert(choices, observed, tolerance, max_iterations)
     return choices.means
 
 

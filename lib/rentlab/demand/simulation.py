@@ -7,16 +7,18 @@ import pandas as pd
 from scipy import special
 
 from rentlab import checks
-from rentlab.demand.model import Model, require_model, taste_column
+from rentlab.demand.model import Model, taste_column
 from rentlab.errors import InputError
+from rentlab.limits import Count, NonNegative, checked
 
 
+@checked
 def simulate_consumers(
     model: Model,
-    count: int = 1000,
+    count: Count = 1000,
     *,
     median_income: float | Mapping[Hashable, float] | None = None,
-    log_income_sd: float | None = None,
+    log_income_sd: NonNegative | None = None,
     seed: checks.Seed = 0,
 ) -> pd.DataFrame:
     """Scrambled Halton draws: log-normal incomes, and a normal taste for each random coefficient.
@@ -26,19 +28,18 @@ def simulate_consumers(
     """
     from scipy.stats import qmc  # slow to import
 
-    sequence = qmc.Halton(1 + len(require_model(model).random), rng=checks.generator(seed))
-    uniform = sequence.random(checks.count("count", count))
-    normal = special.ndtri(uniform)
+    sequence = qmc.Halton(1 + len(model.random), rng=checks.generator(seed))
+    normal = special.ndtri(sequence.random(count))
     tastes = pd.DataFrame(normal[:, 1:], columns=[taste_column(x) for x in model.random])
     if model.income is None and median_income is None and log_income_sd is None:
         return tastes
 
     if median_income is None or log_income_sd is None:
         raise InputError("Incomes are log-normal: give both median_income and log_income_sd.")
-    spread = checks.number("log_income_sd", log_income_sd, at_least=0)
+    relative = np.exp(log_income_sd * normal[:, 0])
 
     def with_incomes(median: object) -> pd.DataFrame:
-        incomes = checks.number("median_income", median, above=0) * np.exp(spread * normal[:, 0])
+        incomes = checks.number("median_income", median, above=0) * relative
         return tastes.assign(**{model.income or "income": incomes})
 
     if not isinstance(median_income, Mapping | pd.Series):
@@ -49,8 +50,9 @@ def simulate_consumers(
     return pd.concat(markets, ignore_index=True)
 
 
+@checked
 def simulate_buildings(
-    count: int = 1000, *, markets: int = 1, seed: checks.Seed = 0
+    count: Count = 1000, *, markets: Count = 1, seed: checks.Seed = 0
 ) -> pd.DataFrame:
     """Invented buildings, spread over ``markets``, in tracts of about 40 and districts of 200.
 
@@ -58,8 +60,6 @@ def simulate_buildings(
     ``land_value`` and with unobserved ``quality``, so it is endogenous; it is not an equilibrium.
     :class:`Demand` supplies the shares.
     """
-    count = checks.count("count", count)
-    markets = checks.count("markets", markets)
     market = np.arange(count) * markets // count
     rng = checks.generator(seed)
     tracts = max(count // markets // 40, 3)

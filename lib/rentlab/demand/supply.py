@@ -1,11 +1,11 @@
 """A cost equation, which turns owners' first-order conditions into moments."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rentlab import checks
 from rentlab.demand.model import COST
-from rentlab.demand.rows import CONSTANT, check_fields, names
+from rentlab.demand.rows import CONSTANT
+from rentlab.limits import Name, Names, Switch
 from rentlab.parameters import Parameters
 
 
@@ -29,23 +29,22 @@ class Supply(Parameters):
         lowest_cost: implied costs below this are raised to it.
     """
 
-    owners: str | None
-    shifters: Sequence[str] = ()
-    instruments: Sequence[str] = ()
-    endogenous: Sequence[str] = ()
-    fixed_effects: Sequence[str] = ()
-    constant: bool = True
-    log: bool = False
-    rows: str | None = None
-    restraint: str | None = None
+    owners: Name | None
+    shifters: Names = ()
+    instruments: Names = ()
+    endogenous: Names = ()
+    fixed_effects: Names = ()
+    constant: Switch = True
+    log: Switch = False
+    rows: Name | None = None
+    restraint: Name | None = None
     lowest_cost: float | None = None
 
     def __post_init__(self) -> None:
-        lists = "shifters instruments endogenous fixed_effects"
-        check_fields(self, lists, "owners rows restraint", "constant log")
+        super().__post_init__()
         if self.lowest_cost is not None:
             checks.number("lowest_cost", self.lowest_cost, above=0 if self.log else None)
-        names("The cost equation", self.parameters)
+        checks.column_names("The cost equation", self.parameters)
 
     @property
     def exogenous(self) -> tuple[str, ...]:

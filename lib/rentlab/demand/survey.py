@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rentlab import checks
-from rentlab.demand.rows import check_fields
 from rentlab.errors import InputError
+from rentlab.limits import Name, Positive, Switch
 from rentlab.parameters import Parameters
 
 
@@ -30,14 +30,14 @@ class Mean(Parameters):
 
     value: float | Mapping[Hashable, float] | pd.Series
     _: KW_ONLY
-    trait: str | None = None
-    characteristic: str | None = None
-    by: str | None = None
-    living_in: str | None = None
-    among: str | None = None
+    trait: Name | None = None
+    characteristic: Name | None = None
+    by: Name | None = None
+    living_in: Name | None = None
+    among: Name | None = None
 
     def __post_init__(self) -> None:
-        check_fields(self, single="trait characteristic by living_in among")
+        super().__post_init__()
         if not (self.trait or (self.among and self.characteristic)):
             raise InputError(
                 f"The {self.name} says nothing that the shares do not. Give a trait, or a "
@@ -93,13 +93,13 @@ class Survey(Parameters):
 
     moments: Sequence[Mean]
     _: KW_ONLY
-    observations: float | None = None
+    observations: Positive | None = None
     covariance: ArrayLike | None = None
-    outside: bool = False
+    outside: Switch = False
     markets: Mapping[Hashable, float] | pd.Series | None = None
 
     def __post_init__(self) -> None:
-        check_fields(self, switches="outside")
+        super().__post_init__()
         object.__setattr__(self, "moments", tuple(checks.listed(self.moments)))
         for moment in self.moments:
             checks.instance("Each of moments", moment, Mean)
@@ -109,7 +109,6 @@ class Survey(Parameters):
         if (self.observations is None) == (self.covariance is None):
             raise InputError("For the survey's sampling error, give observations or covariance.")
         if self.covariance is None:
-            checks.number("observations", self.observations, above=0)
             return
         given: Any = self.covariance
         groups = [label for moment in self.moments for label in moment.values.index]

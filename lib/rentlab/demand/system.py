@@ -15,13 +15,14 @@ from rentlab.demand import changes
 from rentlab.demand.design import Design, Values, vector
 from rentlab.demand.jacobian import ShareJacobian
 from rentlab.demand.markups import Markups, inelastic_note, lovers_note, solve_markups
-from rentlab.demand.model import Model, require_model
+from rentlab.demand.model import Model
 from rentlab.demand.population import WEIGHT
 from rentlab.demand.rows import Column, Rows
 from rentlab.demand.solver.choices import Choices
 from rentlab.demand.solver.groups import Holdings
 from rentlab.demand.solver.inversion import invert
 from rentlab.errors import InputError, NoSolutionError
+from rentlab.limits import checked
 from rentlab.results import Result
 from rentlab.tables import Source
 
@@ -41,6 +42,7 @@ class Demand(Result):
 
     _remarks: tuple[str, ...]
 
+    @checked
     def __init__(
         self,
         buildings: Source,
@@ -54,7 +56,7 @@ class Demand(Result):
         if (quality is None) == (share is None):
             raise InputError("Give either quality or share, to pin down the mean utilities.")
         named = dict(parameters) if isinstance(parameters, Mapping | pd.Series) else {}
-        linear = [name for name in require_model(model).linear if name in named]
+        linear = [name for name in model.linear if name in named]
         numbers, effects = [share, quality, *linear], model.fixed_effects
         spare = [*(name for name in linear if name != model.price), *effects]
         design = Design(buildings, model, consumers, numbers, effects, spare)
@@ -100,6 +102,7 @@ class Demand(Result):
         moved._means = self._means + self._common_slope * rise
         return moved
 
+    @checked
     def changed(
         self,
         *,
@@ -116,7 +119,6 @@ class Demand(Result):
         effects alone. ``unobserved`` sets that quality, net of the effects, for any labels.
         ``keep="shares"`` instead finds the qualities at which the shares stay as they are.
         """
-        checks.choice("keep", keep, ["quality", "shares"])
         old, model, moved = self._design, self.model, copy.copy(self)
         if keep == "shares" and not (buildings is None and unobserved is None):
             raise InputError("keep='shares' is for other parameters or consumers only.")
@@ -245,11 +247,8 @@ class Demand(Result):
             )
         table = self.consumers()
         slopes = table["rent_coefficient"].to_numpy()
-        if (slopes >= 0).any():
-            raise NoSolutionError(
-                "Surplus has no money value for consumers who do not dislike rent: "
-                f"{checks.name_rows(table.index[slopes >= 0])}."
-            )
+        problem = "Surplus has no money value for consumers who do not dislike rent,"
+        checks.solvable(slopes >= 0, problem, table.index)
         utility = self._choices.expected_utility()[self._design.people.seats >= 0]
         return table.assign(surplus=utility / -slopes)
 

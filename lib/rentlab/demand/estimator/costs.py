@@ -15,7 +15,7 @@ from rentlab.demand.rows import Rows
 from rentlab.demand.solver.choices import Choices
 from rentlab.demand.solver.effects import FixedEffects
 from rentlab.demand.supply import Supply
-from rentlab.errors import ConvergenceError, InputError, NoSolutionError
+from rentlab.errors import ConvergenceError, InputError
 
 
 class Costs:
@@ -44,11 +44,9 @@ class Costs:
         """∂D/∂r within each owner's buildings."""
         jacobian = ShareJacobian(choices, slopes, self.holdings, design.rates())
         if (rising := self.counted & ~(jacobian.direct < 0)).any():
-            raise NoSolutionError(
-                f"Demand does not fall with rent in {checks.name_rows(self.index[rising])}, so "
-                "there is no markup. "
-                + ("".join(lovers_note(slopes, design.layout.weights)) or "Start lower.")
-            )
+            advice = "".join(lovers_note(slopes, design.layout.weights)) or "Start lower."
+            problem = "There is no markup, as demand does not fall with rent"
+            checks.solvable(rising, problem, self.index, advice)
         return jacobian
 
     @staticmethod
@@ -74,12 +72,9 @@ class Costs:
             costs, slope = np.maximum(costs, lowest), slope * (costs > lowest)
         if not self.supply.log:
             return costs, slope
-        if (costs <= 0).any():
-            rows = checks.name_rows(self.rows.index[costs <= 0])
-            raise NoSolutionError(
-                f"The implied cost is not positive in {rows}, so it has no log. Start where demand "
-                "is more elastic, leave those out of rows, or give lowest_cost."
-            )
+        advice = "Start where demand is more elastic, leave those out of rows, or give lowest_cost."
+        problem = "There is no log to take, as the implied cost is not positive"
+        checks.solvable(costs <= 0, problem, self.rows.index, advice)
         return np.log(costs), slope / costs
 
     def notes(self, margins: Floats) -> list[str]:

@@ -17,26 +17,26 @@ from rentlab.demand.estimator.objective import FULL, Objective
 from rentlab.demand.estimator.problem import Options, Problem
 from rentlab.demand.estimator.search import minimise
 from rentlab.demand.estimator.summary import Ending, summarise
-from rentlab.demand.model import Model, require_model
-from rentlab.demand.rows import names
+from rentlab.demand.model import Model
 from rentlab.demand.supply import Supply
 from rentlab.demand.survey import Survey
-from rentlab.errors import ConvergenceError, InputError, NoSolutionError
+from rentlab.errors import ConvergenceError, NoSolutionError
 from rentlab.estimation import gmm
 from rentlab.estimation.runner import one_blas_thread
-from rentlab.numerics.fixed_point import fixed_point
+from rentlab.limits import Count, Names, Positive, Switch, checked
 from rentlab.progress import progress
 from rentlab.tables import Source
 
 _ROUGH = 1e-6  # the loosest tolerance for the inversion of shares
 
 
+@checked
 def estimate(
     buildings: Source,
     model: Model,
     consumers: Source | None = None,
     *,
-    instruments: Sequence[str] = (),
+    instruments: Names = (),
     share: str = "share",
     supply: Supply | None = None,
     surveys: Survey | Sequence[Survey] = (),
@@ -45,10 +45,10 @@ def estimate(
     bounds: Mapping[str, Any] | None = None,
     steps: int | Literal["iterated"] = 2,
     clusters: str | None = None,
-    optimal_instruments: bool = False,
-    search: bool = True,
-    tolerance: float = 1e-8,
-    max_iterations: int = 500,
+    optimal_instruments: Switch = False,
+    search: Switch = True,
+    tolerance: Positive = 1e-8,
+    max_iterations: Count = 500,
 ) -> Fit:
     """Estimate ``model`` from the moments E[Z'δ] = 0 of equation (14), and any others.
 
@@ -76,17 +76,9 @@ def estimate(
         checks.choice("steps", steps, [1, 2, "iterated"])
     else:
         steps = checks.count("steps", steps)
-    tolerance = checks.number("tolerance", tolerance, above=0)
-    max_iterations = checks.count("max_iterations", max_iterations)
-    checks.choice("optimal_instruments", optimal_instruments, [True, False])
-    checks.choice("search", search, [True, False])
-    if supply is not None:
-        checks.instance("supply", supply, Supply)
-    for survey in (surveys := checks.listed(surveys)):
-        checks.instance("Each of surveys", survey, Survey)
-    instruments = names("instruments", instruments)
+    surveys = [checks.instance("Each of surveys", x, Survey) for x in checks.listed(surveys)]
     options = Options(instruments, share, clusters, supply, surveys, fixed, bounds)
-    problem = Problem(buildings, require_model(model), consumers, options)
+    problem = Problem(buildings, model, consumers, options)
     notes = [] if search else ["There was no search: these are the values at start."]
 
     with one_blas_thread(), progress(label="Estimating demand") as bar:
@@ -111,7 +103,7 @@ def _improved(problem: Problem, fit: Fit) -> Problem:
     return improved
 
 
-class _Run:
+class _Run(Ending):
     """An estimation in progress."""
 
     def __init__(
@@ -125,8 +117,6 @@ class _Run:
     ) -> None:
         self.problem, self.objective, self.bar = problem, Objective(problem), bar
         self.search, self.tolerance, self.max_iterations = search, tolerance, max_iterations
-        self.steps = self.evaluations = 0
-        self.residual, self.scale = 0.0, 1.0
         self.gradient = np.zeros(len(problem.searched))
         if search and problem.box.free.any() and not (problem.costs or problem.micro):
             self.objective.tolerance = _ROUGH  # the start sets no weights
@@ -147,38 +137,15 @@ class _Run:
         count = steps if isinstance(steps, int) else 1
         *_, covariance = gmm.in_steps(self._step, objective.covariance, first, count)
         if steps == "iterated":
-            self._iterate(covariance)
-        scale = self.scale if self.steps == 1 else 1.0
-        ending = Ending(
-            self.theta,
-            self.gradient,
-            self.residual,
-            self.steps,
-            self.evaluations,
-            scale,
-            self.search,
-        )
-        return summarise(objective, ending, min(max(self.tolerance / 10, 1e-12), 1e-8), notes)
+            gmm.iterate(
+                self._covariance_under, covariance, 10 * self.tolerance, self.max_iterations
+            )
+        if self.steps > 1:
+            self.scale = 1.0
+        return summarise(objective, self, min(max(self.tolerance / 10, 1e-12), 1e-8), notes)
 
-    def _iterate(self, covariance: Floats) -> None:
-        """Find the S that is its own estimate."""
-        sizes = np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
-
-        def update(scaled: Floats) -> Floats:
-            try:
-                weights = gmm.efficient_weights(sizes * scaled.reshape(sizes.shape))
-            except InputError:  # the accelerator overshot, and will take a plain step
-                return np.full(len(scaled), np.inf)
-            return (self.objective.covariance(self._step(weights, None)) / sizes).ravel()
-
-        fixed_point(
-            update,
-            (covariance / sizes).ravel(),
-            tolerance=10 * self.tolerance,
-            max_iterations=self.max_iterations,
-            what="Iterated GMM",
-            advice="The instruments may be weak or invalid. Try steps=2.",
-        )
+    def _covariance_under(self, weights: Floats) -> Floats:
+        return self.objective.covariance(self._step(weights, None))
 
     def _step(self, weights: Floats, _: Floats | None) -> Floats:
         """Minimise under these weights."""

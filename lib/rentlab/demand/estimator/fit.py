@@ -17,13 +17,13 @@ from rentlab.demand.rows import Column
 from rentlab.demand.system import Demand
 from rentlab.errors import InputError
 from rentlab.estimation import Replications, monte_carlo
-from rentlab.results import Result
+from rentlab.results import Estimate
 
 _WEAK = 10.0  # the usual rule of thumb for an F statistic
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Estimate):
     """A GMM estimate of demand, and of costs if there was a cost equation.
 
     Attributes:
@@ -136,9 +136,6 @@ class Fit(Result):
         return optimal_instruments(
             self._problem, self.estimates, means, outcome, residuals, expected_rents
         )
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.concat([self.estimates, self.standard_errors], axis=1)
 
     def notes(self) -> list[str]:
         errors = "robust" if self.clusters is None else f"clustered by {self.clusters}"

@@ -1,7 +1,5 @@
 """Standard errors, and the parameters for which they do not mean what they usually do."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -15,15 +13,12 @@ from rentlab.estimation import gmm
 _FLAT = 1e-4  # if moving utilities by one moves the moments by fewer standard errors, they are flat
 
 
-class Inference(NamedTuple):
-    covariance: pd.DataFrame
-    doubtful: dict[str, str]
-
-
-def infer(objective: Objective, theta: Floats, tolerance: float, no_root: bool) -> Inference:
+def infer(
+    objective: Objective, theta: Floats, tolerance: float, no_root: bool
+) -> tuple[pd.DataFrame, dict[str, str]]:
     """The sandwich, with each parameter that the moments cannot place held where it is.
 
-    A held parameter has an infinite variance, and a fixed one has none.
+    A held one has an infinite variance, and a fixed one none. Also returns ``Fit.doubtful``.
     """
     problem, weights, box = objective.problem, objective.weights, objective.problem.box
     jacobian = objective.jacobian(theta, tolerance)
@@ -81,7 +76,7 @@ def infer(objective: Objective, theta: Floats, tolerance: float, no_root: bool) 
             )
         if box.free[p] and not free[p]:
             covariance.loc[name, name] = np.inf
-    return Inference(covariance, doubtful)
+    return covariance, doubtful
 
 
 def _flat(information: Floats, free: Bools, at_least_one: bool) -> dict[int, Floats]:

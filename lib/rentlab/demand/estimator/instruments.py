@@ -8,19 +8,21 @@ import pandas as pd
 
 from rentlab import checks
 from rentlab.arrays import Floats, Ints
-from rentlab.demand.rows import Rows, names
+from rentlab.demand.rows import Rows
 from rentlab.demand.solver.effects import FixedEffects
 from rentlab.demand.solver.groups import Groups, group
 from rentlab.errors import InputError
+from rentlab.limits import Names, NonNegative, checked
 from rentlab.numerics import kernel
 from rentlab.tables import Source
 
 _EARTH_RADIUS = 6371.0088  # km
 
 
+@checked
 def differentiation_instruments(
     buildings: Source,
-    characteristics: Sequence[str],
+    characteristics: Names,
     *,
     kind: Literal["quadratic", "local"] = "quadratic",
     market: str | None = None,
@@ -28,7 +30,7 @@ def differentiation_instruments(
     exclude: str | None = None,
     location: tuple[str, str] | None = None,
     degrees: bool = True,
-    radius: float = 1.0,
+    radius: NonNegative = 1.0,
 ) -> pd.DataFrame:
     """How far each building is from its rivals, in each of its ``characteristics``.
 
@@ -42,10 +44,7 @@ def differentiation_instruments(
 
     The columns are named like "quadratic_age", or "quadratic_nest_age" within nests.
     """
-    checks.choice("kind", kind, ["quadratic", "local"])
-    radius = checks.number("radius", radius, at_least=0)
-    traits = names("characteristics", characteristics)
-    axes = () if location is None else names("location", location)
+    traits, axes = characteristics, checks.column_names("location", location)
     table = Rows(buildings, [*traits, *axes], [market, nest, exclude])
     x = table.matrix(traits)
     pools = group(table.codes(market), table.codes(nest))
@@ -70,16 +69,11 @@ def differentiation_instruments(
     return pd.DataFrame(sums, table.index, [f"{prefix}_{name}" for name in traits])
 
 
+@checked
 def predicted_rents(
-    buildings: Source,
-    exogenous: Sequence[str],
-    *,
-    rent: str = "rent",
-    fixed_effects: Sequence[str] = (),
+    buildings: Source, exogenous: Names, *, rent: str = "rent", fixed_effects: Names = ()
 ) -> pd.Series:
     """E[r | X, W] by least squares: the exogenous stand-in for rent in instruments, as in (48)."""
-    exogenous = names("exogenous", exogenous)
-    fixed_effects = names("fixed_effects", fixed_effects)
     table = Rows(buildings, [rent, *exogenous], fixed_effects)
     rents, x = table.numbers(rent), table.matrix(exogenous)
     effects = FixedEffects([table.codes(name) for name in fixed_effects])
@@ -97,24 +91,16 @@ def _sum_within(groups: Groups, x: Floats, widths: Floats | None) -> Floats:
             squares = (values - groups.total(values) / sizes) ** 2
             out[:, k] = sizes * squares + groups.total(squares)
         else:
-            order = np.lexsort((values, groups.codes))
-            out[order, k] = _count_close(values[order], widths[k], groups.starts)
+            out[:, k] = _count_close(values, widths[k], groups.codes)
     return out
 
 
-@kernel
-def _count_close(values: Floats, width: float, starts: Ints) -> Floats:
-    """How many of its group lie within ``width`` of each value, for values sorted in groups."""
-    counts = np.zeros(len(values))
-    for g in range(len(starts) - 1):
-        low = high = starts[g]
-        for j in range(starts[g], starts[g + 1]):
-            while low < high and values[j] - values[low] >= width:
-                low += 1
-            while high < starts[g + 1] and values[high] - values[j] < width:
-                high += 1
-            counts[j] = high - low if width > 0 else 0
-    return counts
+def _count_close(values: Floats, width: float, codes: Ints) -> Ints:
+    """How many of its group lie within ``width`` of each value: a difference of two ranks."""
+    ordered, first = np.sort(values), codes * len(values)  # each group has its own range of ranks
+    ranks = np.sort(first + ordered.searchsorted(values))
+    low, high = ordered.searchsorted(values - width, "right"), ordered.searchsorted(values + width)
+    return np.maximum(ranks.searchsorted(first + high) - ranks.searchsorted(first + low), 0)
 
 
 @kernel

@@ -150,10 +150,9 @@ class Objective:
         by_terms = np.einsum(
             "tpi,pti->p", found.by_tastes[:, design.positions], design.people.traits
         )
-        slope[: len(design.model.nonlinear)] = [
-            *by_terms,
-            *[found.by_rho] * bool(design.model.nest),
-        ]
+        slope[: len(by_terms)] = by_terms
+        if design.model.nest:
+            slope[len(by_terms)] = found.by_rho
         return slope
 
     def jacobian(self, theta: Floats, tolerance: float = FULL) -> Floats:

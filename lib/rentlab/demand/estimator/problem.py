@@ -10,7 +10,7 @@ from scipy import linalg
 
 from rentlab import checks
 from rentlab.arrays import Bools, Floats
-from rentlab.demand.design import Design, Values
+from rentlab.demand.design import Design, Values, by_name
 from rentlab.demand.estimator.costs import Costs
 from rentlab.demand.estimator.micro import Micro
 from rentlab.demand.estimator.regression import Columns, Regression, too_few
@@ -82,10 +82,8 @@ class Problem:
             raise InputError(f"{model.rent!r} is endogenous, so it cannot be an instrument.")
         effects = FixedEffects([design.rows.codes(name) for name in model.fixed_effects])
         endogenous = [name for name in model.linear if name not in model.exogenous]
-        columns, everyone = (
-            Columns(endogenous, model.exogenous, options.instruments),
-            self.shares > 0,
-        )
+        columns = Columns(endogenous, model.exogenous, options.instruments)
+        everyone = np.ones(self.size, bool)
         self.demand = Regression(design.matrix, columns, effects, everyone, self.searched)
         self.costs = Costs(design, supply, self.searched) if supply else None
         self.micro = Micro(design, options.surveys) if options.surveys else None
@@ -103,12 +101,7 @@ class Problem:
         self.units = np.array([self._unit(name) for name in self.searched])
 
     def _by_name(self, what: str, given: Any) -> dict[str, Any]:
-        if not isinstance(given, Mapping | pd.Series | None):
-            raise InputError(f"{what} must map names among {self.names} to values.")
-        named = {} if given is None else dict(given)
-        for name in (name for name in named if name not in self.names):
-            raise InputError(f"{what} has {name!r}, but the parameters are {self.names}.")
-        return named
+        return {} if given is None else by_name(what, given, self.names)
 
     def _limits(self) -> dict[str, Any]:
         limits = self._by_name("bounds", self.options.bounds)
@@ -161,10 +154,8 @@ class Problem:
         if name == RHO:
             return 0.1
         if place < len(design.terms):
-            x, trait = (
-                design.characteristics[:, design.positions[place]],
-                design.people.traits[place],
-            )
+            x = design.characteristics[:, design.positions[place]]
+            trait = design.people.traits[place]
             size = np.mean(x**2) * np.average(trait**2, weights=abs(design.layout.weights))
             if size == 0:
                 raise InputError(f"{name!r} multiplies a column that is zero in every row.")

@@ -16,7 +16,7 @@ from rentlab.numerics.elementary import exp, log
 
 # No kernel allocates, so numba need not count references, which costs more than a short row does.
 # Those that Python never calls compile faster without a wrapper for it.
-_BARE = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+_BARE = {"_nrt": False, "fastmath": {"contract"}}
 fused = kernel(**_BARE)
 inner = kernel(**_BARE, no_cpython_wrapper=True)
 inlined = kernel(**_BARE, no_cpython_wrapper=True, forceinline=True)
