@@ -44,7 +44,7 @@ def test_a_mapping_changes_only_the_buildings_that_it_names(lots):
     changed = market.changed(costs={first: 9.0}).changed(owners={first: "b"})
     np.testing.assert_array_equal(changed.costs, [9, *market.costs[1:]])
     assert list(changed.owner_names) == list("bbab")
-    with pytest.raises(InputError, match="no known building in row nowhere"):
+    with pytest.raises(InputError, match="an unknown label in row nowhere"):
         market.changed(costs={"nowhere": 1})
     with pytest.raises(InputError, match="costs has no value in rows"):
         monopoly.Market(system(lots), {first: 1})

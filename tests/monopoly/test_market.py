@@ -73,7 +73,7 @@ def test_a_ceiling_raises_supply_and_then_lowers_it():
     ("change", "message"),
     [
         ({"costs": [1, -1, 1], "cost_elasticity": 0.5}, "costs is negative in row 1"),
-        ({"costs": [1, 1]}, "each of the 3 buildings"),
+        ({"costs": [1, 1]}, "each of the 3 rows"),
         ({"caps": [1, np.nan, 1]}, "caps is missing in row 1"),
         ({"caps": 0.1, "minimums": [0, 0, 0.2]}, "exceeds the cap in row 2"),
         ({"minimums": 0.4}, "only 1 renters"),
@@ -93,5 +93,5 @@ def test_failures_raise():
         market.changed(ceilings=[9, 9, 0.5]).solve()
     with pytest.raises(ConvergenceError, match="residual"):
         market.solve(max_iterations=2)
-    with pytest.raises(InputError, match="must be a solved market"):
+    with pytest.raises(InputError, match=r"not Market\. Solve a market first"):
         market.solve().changes_from(market)

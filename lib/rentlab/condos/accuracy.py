@@ -6,12 +6,14 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.condos.equilibrium import Equilibrium, State, aligned
+from rentlab.condos.equilibrium import Equilibrium, State
 from rentlab.condos.simulation import aged, exogenous, follow, state_of
 from rentlab.condos.textbook import ERROR_WEIGHTS, ERRORS, SHOCK_WEIGHTS, SHOCKS
-from rentlab.errors import InputError
+from rentlab.labels import index_of
+from rentlab.limits import Count, checked
 
 
+@checked
 def residuals(equilibrium: Equilibrium, state: State) -> pd.DataFrame:
     """The errors of the equilibrium conditions at any states, one row each.
 
@@ -19,7 +21,6 @@ def residuals(equilibrium: Equilibrium, state: State) -> pd.DataFrame:
     in the price (9) and the first-order condition are fractions of the price. That of the Bellman
     equation (17) is a fraction of the mean absolute value of a firm over the states given.
     """
-    checks.instance("equilibrium", equilibrium, Equilibrium)
     m, domain = equilibrium._primitives, equilibrium.domain
     states = equilibrium._states(state).reshape(-1, equilibrium.market.lifespan + 2)
     stocks, x, c = states[:, :-2], states[:, -2], states[:, -1]
@@ -52,17 +53,18 @@ def residuals(equilibrium: Equilibrium, state: State) -> pd.DataFrame:
         "first-order condition": np.where(q > 0, gain, gain.clip(min=0)) / price,
         "Bellman equation": (today.values[0] - value) / np.abs(value).mean(),
     }
-    index = aligned(state)[1]
+    index = index_of(*state)
     return pd.DataFrame(errors, index if index is not None and len(index) == len(q) else None)
 
 
+@checked
 def deviation_gains(
     equilibrium: Equilibrium,
     state: State,
     outputs: ArrayLike,
     *,
-    years: int = 6,
-    paths: int = 200,
+    years: Count = 6,
+    paths: Count = 200,
     seed: checks.Seed = 0,
 ) -> Floats:
     """What one firm gains by planning each of ``outputs`` once, and conforming afterwards.
@@ -71,15 +73,11 @@ def deviation_gains(
     profits, so the value function and the price's derivative play no part. All plans meet the
     same shocks, in ``paths`` pairs of opposite sign.
     """
-    checks.instance("equilibrium", equilibrium, Equilibrium)
-    market, first = equilibrium.market, equilibrium._states(state)
-    if first.ndim > 1:
-        raise InputError("state must be a single state.")
-    outputs, years = checks.array("outputs", outputs), checks.count("years", years)
-    checks.rows(outputs < 0, "outputs is negative")
+    market, first = equilibrium.market, equilibrium._single("state", state)
+    outputs = checks.non_negative("outputs", outputs)
     too_many = outputs > equilibrium.domain["stock"][1]
     checks.rows(too_many, "outputs leaves the box", advice="Solve again with a larger stock=.")
-    shape = checks.count("paths", paths), years + market.lifespan, market.firms + 2
+    shape = paths, years + market.lifespan, market.firms + 2
     draws = checks.generator(seed).standard_normal(shape)
     draws = np.concatenate([draws, -draws])
     fringe, shock = exogenous(market, first[-2], first[-1], draws)

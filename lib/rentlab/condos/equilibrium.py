@@ -1,9 +1,8 @@
 """Solve the market, and read the equilibrium at any state."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,8 @@ from rentlab.condos import textbook
 from rentlab.condos.fundamentals import Fundamentals
 from rentlab.condos.textbook import ERRORS, Grid, Primitives, Solution, Year
 from rentlab.errors import ConvergenceError, InputError
+from rentlab.labels import aligned, index_of
+from rentlab.limits import Count, NonNegative, Positive, Switch, checked
 from rentlab.numerics import chebyshev
 from rentlab.results import Result
 
@@ -102,8 +103,10 @@ class Equilibrium(Result):
 
     def _states(self, state: State) -> Floats:
         """States as one array, with the stocks, the fringe and the shock on its last axis."""
-        lifespan, (parts, index) = self.market.lifespan, aligned(state)
+        parts, lifespan = checks.listed(state), self.market.lifespan
+        index = index_of(*parts)
         try:
+            parts = [aligned(*part, index) for part in zip(State._fields, parts, strict=True)]
             stock, fringe, shock = (np.asarray(part, dtype=float) for part in parts)
             several = lifespan > 1 and stock.ndim > 0
             stocks = list(np.moveaxis(stock, -1, 0)) if several else [stock] * lifespan
@@ -114,6 +117,12 @@ class Equilibrium(Result):
             raise InputError(f"stock must list {lifespan} vintages on its last axis.")
         self._require_inside(states, index)
         return states
+
+    def _single(self, name: str, state: State) -> Floats:
+        """The same, where only one state will do."""
+        if (found := self._states(state)).ndim > 1:
+            raise InputError(f"{name} must be a single state.")
+        return found
 
     def _require_inside(self, states: Floats, index: pd.Index | None = None) -> None:
         low, high = np.array([(axis.low, axis.high) for axis in self._grid.axes]).T
@@ -152,20 +161,6 @@ class Equilibrium(Result):
         return Year(*(part.reshape((*part.shape[:-1], *shape)) for part in year))
 
 
-def aligned(parts: Iterable[Any]) -> tuple[list[Any], pd.Index | None]:
-    """Put the Series and DataFrames among ``parts`` in the order of the first; give its index."""
-    parts = list(parts) if np.iterable(parts) else [parts]
-    labelled = [k for k, part in enumerate(parts) if isinstance(part, pd.Series | pd.DataFrame)]
-    index = parts[labelled[0]].index if labelled else None
-    for k in labelled[1:]:
-        own = parts[k].index
-        if not own.equals(index):
-            if not (own.is_unique and own.symmetric_difference(index).empty):
-                raise InputError("The Series have different labels. Align them, or pass arrays.")
-            parts[k] = parts[k].loc[index]
-    return parts, index
-
-
 def _empty_year(rows: int, states: int) -> Year:
     return Year(np.zeros(states), np.zeros(states), np.zeros((rows, states)))
 
@@ -173,17 +168,18 @@ def _empty_year(rows: int, states: int) -> Year:
 _BEYOND = "Output found no resting point in the box. Try a larger stock=, or more nodes=."
 
 
+@checked
 def solve(
     market: Fundamentals,
     *,
-    price_taking: bool = False,
+    price_taking: Switch = False,
     fringe: Range | None = None,
     cost_shock: Range | None = None,
-    stock: float = 0.0,
+    stock: NonNegative = 0.0,
     nodes: tuple[int, int, int] = NODES,
     start: Equilibrium | None = None,
-    tolerance: float = 1e-10,
-    max_iterations: int = 200,
+    tolerance: Positive = 1e-10,
+    max_iterations: Count = 200,
 ) -> Equilibrium:
     """The symmetric Markov perfect equilibrium, or with ``price_taking`` the competitive one.
 
@@ -195,22 +191,17 @@ def solve(
         nodes: How many for each stock, for the fringe and for the cost shock.
         start: An equilibrium of a similar market, with the same lifespan and nodes.
     """
-    if not isinstance(market, Fundamentals):
-        raise InputError(f"market must be a condos.Market, not {type(market).__name__}.")
-    checks.choice("price_taking", price_taking, [True, False])
     m = market.primitives(price_taking)
-    g = _grid(market, m, fringe, cost_shock, checks.number("stock", stock, at_least=0), nodes)
+    g = _grid(market, m, fringe, cost_shock, stock, nodes)
     sizes = [axis.size for axis in g.axes]
     if start is None:
         year = _empty_year(market.lifespan + 1, math.prod(sizes))
-    elif isinstance(start, Equilibrium) and [axis.size for axis in start._grid.axes] == sizes:
+    elif [axis.size for axis in start._grid.axes] == sizes:
         year = Year(*(part.copy() for part in start._solution.at_nodes))
     else:
         raise InputError("start must be an Equilibrium with the same lifespan and nodes.")
-    tolerance = checks.number("tolerance", tolerance, above=0)
-    limit = checks.count("max_iterations", max_iterations)
     with np.errstate(over="ignore", invalid="ignore"):  # a sum that diverges is reported below
-        found = textbook.collocate(m, g, year, textbook.Stop(tolerance, limit))
+        found = textbook.collocate(m, g, year, textbook.Stop(tolerance, max_iterations))
     if not found.change <= tolerance:
         advice = _BEYOND if np.isnan(found.change) else "Raise max_iterations or the tolerance."
         raise ConvergenceError("The equilibrium", found.change, advice)
@@ -249,7 +240,9 @@ def _grid(
             f"{m.households:g} households. Check that households is in the units of output, or "
             "narrow the ranges fringe= and cost_shock=."
         )
-    sizes = NODES if nodes is NODES else _counts(nodes)
+    if np.shape(nodes) != (3,):
+        raise InputError("nodes must be three counts: for a stock, the fringe and the cost shock.")
+    sizes = [checks.count("nodes", size, at_least=2) for size in nodes]
     if sizes[0] ** market.lifespan * sizes[1] * sizes[2] > 2_000_000:
         raise InputError(f"nodes={nodes} gives more than two million nodes at this lifespan.")
     return Grid(
@@ -271,12 +264,6 @@ def _most_built(m: Primitives, fringe: float, shock: float) -> float:
     if surplus(m.households) < 0 < surplus(fringe):
         built = optimize.brentq(surplus, fringe, m.households, xtol=1e-14 * fringe)
     return 1.02 * built + 5 * math.sqrt(m.firms * m.error_variance)
-
-
-def _counts(nodes: tuple[int, int, int]) -> tuple[int, ...]:
-    if np.shape(nodes) != (3,):
-        raise InputError("nodes must be three counts: for a stock, the fringe and the cost shock.")
-    return tuple(checks.count("nodes", size, at_least=2) for size in nodes)
 
 
 def _range(name: str, ends: Range) -> Range:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.textbook import Primitives
 from rentlab.errors import InputError, NoSolutionError
+from rentlab.limits import BelowOne, Count, Finite, NonNegative, Positive, within
 from rentlab.parameters import Parameters
 
 LONGEST_LIFESPAN = 5  # each further year multiplies the nodes by four
@@ -19,39 +21,34 @@ LONGEST_LIFESPAN = 5  # each further year multiplies the nodes by four
 class Fundamentals(Parameters):
     """The fields of a ``Market``, and the equations that the solver reads from them."""
 
-    firms: int  # J
-    households: float  # M
+    firms: Count  # J
+    households: Positive  # M
     quality: tuple[float, ...]  # g(0), ..., g(D) in (3): its length sets the lifespan
-    price_sensitivity: float  # α
-    scrap_price: float  # p̄
-    discount: float  # β
-    survival: float  # δ
-    unit_cost: float  # c̄₁ in (1)
-    cost_curvature: float  # c̄₂
-    cost_persistence: float  # ρ
-    cost_variance: float  # σ²_η
-    error_variance: float  # σ²_λ in (19)
-    fringe_drift: float  # x̄
-    fringe_persistence: float  # ϑ
-    fringe_variance: float  # σ²_ξ
+    price_sensitivity: Positive  # α
+    scrap_price: Finite  # p̄
+    discount: BelowOne  # β
+    survival: Annotated[float, within(above=0, at_most=1)]  # δ
+    unit_cost: Positive  # c̄₁ in (1)
+    cost_curvature: NonNegative  # c̄₂
+    cost_persistence: Finite  # ρ
+    cost_variance: NonNegative  # σ²_η
+    error_variance: NonNegative  # σ²_λ in (19)
+    fringe_drift: Positive  # x̄
+    fringe_persistence: Finite  # ϑ
+    fringe_variance: NonNegative  # σ²_ξ
+
+    _known_as = "Market"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "firms", checks.count("firms", self.firms))
+        super().__post_init__()
         object.__setattr__(self, "quality", tuple(checks.array("quality", self.quality).tolist()))
         if not 1 <= self.lifespan <= LONGEST_LIFESPAN:
             raise InputError(
                 f"quality needs one number for each age from 0 to the lifespan, so between 2 and "
                 f"{LONGEST_LIFESPAN + 1} of them, not {len(self.quality)}."
             )
-        for name in "households", "price_sensitivity", "unit_cost", "fringe_drift":
-            checks.number(name, getattr(self, name), above=0)
-        for name in "cost_curvature", "cost_variance", "error_variance", "fringe_variance":
-            checks.number(name, getattr(self, name), at_least=0)
-        checks.number("scrap_price", self.scrap_price)
-        checks.number("discount", self.discount, at_least=0, below=1)
-        checks.number("survival", self.survival, above=0, at_most=1)
         for name in "cost_persistence", "fringe_persistence":
-            if abs(value := checks.number(name, getattr(self, name))) >= 1:
+            if abs(value := getattr(self, name)) >= 1:
                 raise NoSolutionError(
                     f"{name} is {value:g}, so the process is explosive and there is no stationary "
                     "equilibrium. It must lie strictly between -1 and 1."

@@ -9,6 +9,7 @@ from rentlab import checks
 from rentlab.condos.equilibrium import Equilibrium, State, solve
 from rentlab.condos.fundamentals import Fundamentals
 from rentlab.errors import InputError
+from rentlab.limits import Count, Finite, Positive, checked
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,20 +23,22 @@ class Market(Fundamentals):
         """The Markov perfect equilibrium. :func:`solve` lists the options."""
         return solve(self, **options)
 
-    def with_lifespan(self, lifespan: int) -> Self:
+    @checked
+    def with_lifespan(self, lifespan: Count) -> Self:
         """A copy in which quality keeps falling, each year, as it does in the first."""
-        ages = np.arange(checks.count("lifespan", lifespan) + 1)
+        ages = np.arange(lifespan + 1)
         return self.changed(quality=self.quality[0] + ages * (self.quality[1] - self.quality[0]))
 
-    def with_households(self, households: float) -> Self:
+    @checked
+    def with_households(self, households: Positive) -> Self:
         """A copy with fewer but keener buyers, or the reverse, so that prices stay comparable."""
-        keener = np.log(self.households / checks.number("households", households, above=0))
+        keener = np.log(self.households / households)
         return self.changed(households=households, quality=np.add(self.quality, keener))
 
-    def with_price(self, price: float, built: float) -> Self:
+    @checked
+    def with_price(self, price: Positive, built: Positive) -> Self:
         """A copy whose qualities are shifted, so that new flats sell for ``price`` when all
         builders together finish ``built`` a year. This sets the level of demand for your city."""
-        built = checks.number("built", built, above=0)
         stock = built * self.survival ** np.arange(1, self.lifespan + 1)
         if built + stock.sum() >= self.households:
             raise InputError(
@@ -43,18 +46,15 @@ class Market(Fundamentals):
                 "Put both in the same unit, with in_units(flats=...)."
             )
         now = self.prices(np.full(self.lifespan + 1, built), stock)[0]
-        keener = (checks.number("price", price, above=0) - now) / self.primitives().slope
+        keener = (price - now) / self.primitives().slope
         return self.changed(quality=np.add(self.quality, keener))
 
-    def in_units(self, *, money: float = 1.0, flats: float = 1.0) -> Self:
+    @checked
+    def in_units(self, *, money: Positive = 1.0, flats: Positive = 1.0) -> Self:
         """The same market with prices multiplied by ``money``, and quantities by ``flats``.
 
         ``tokyo().in_units(money=1e6, flats=1e3)`` counts single yen and single flats.
         """
-        money, flats = (
-            checks.number("money", money, above=0),
-            checks.number("flats", flats, above=0),
-        )
         factors = {
             "households": flats,
             "price_sensitivity": 1 / money,
@@ -79,14 +79,14 @@ _PRINTED = {  # Tables 4 and 6: ϑ, x̄, σ²_ξ, ρ, c̄₂, σ²_λ, the shock
 }
 
 
-def tokyo(firms: int = 10, *, pooling: float = POOLING) -> Market:
+@checked
+def tokyo(firms: int = 10, *, pooling: Finite = POOLING) -> Market:
     """The paper's model I (5 firms) or II (10), from Tables 3 to 6, in ¥ million and thousands.
 
     ``pooling`` is our one calibrated number; zero gives the qualities exactly as printed.
     """
     checks.choice("firms", firms, _PRINTED)
     persistence, drift, variance, rho, curvature, error_variance, _, _ = _PRINTED[firms]
-    pooling = checks.number("pooling", pooling)
     return Market(
         firms=firms,
         households=3514.0,

@@ -11,6 +11,7 @@ from rentlab.condos.equilibrium import State, solve
 from rentlab.condos.market import Market
 from rentlab.condos.simulation import simulate
 from rentlab.errors import InputError
+from rentlab.limits import Count, checked
 from rentlab.numerics.fixed_point import fixed_point
 from rentlab.results import Result
 
@@ -41,16 +42,16 @@ class Commitment(Result):
         ]
 
 
-def commitment(market: Market, start: State, *, years: int = 400) -> Commitment:
+@checked
+def commitment(market: Market, start: State, *, years: Count = 400) -> Commitment:
     """Compare the open-loop Nash equilibrium with the Markov one, in a world without shocks.
 
     Firms commit for ``years`` years and then build as in the Markov path, so that the two
     present values differ only through the promise.
     """
-    checks.instance("market", market, Market)
     checks.instance("start", start, State)
     m = market.changed(cost_variance=0, fringe_variance=0, error_variance=0)
-    years, ages = checks.count("years", years), np.arange(m.lifespan + 1)
+    ages = np.arange(m.lifespan + 1)
     x, c = checks.number("fringe", start.fringe), checks.number("cost_shock", start.cost_shock)
     equilibrium = solve(
         m,

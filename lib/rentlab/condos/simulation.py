@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.condos.equilibrium import Equilibrium, State, aligned
+from rentlab.condos.equilibrium import Equilibrium, State
 from rentlab.condos.fundamentals import Fundamentals
 from rentlab.errors import InputError
+from rentlab.labels import aligned, index_of
+from rentlab.limits import Count, checked
 from rentlab.results import Result
 
 
@@ -45,12 +47,13 @@ class Paths(Result):
         return [f"Means of {len(self.price):,} simulated paths."] if len(self.price) > 1 else []
 
 
+@checked
 def simulate(
     equilibrium: Equilibrium,
     start: State,
-    years: int,
+    years: Count,
     *,
-    paths: int = 1,
+    paths: Count = 1,
     seed: checks.Seed | None = None,
     fringe: ArrayLike | None = None,
     cost_shock: ArrayLike | None = None,
@@ -61,17 +64,14 @@ def simulate(
     drawn one. Firms do not foresee it. The index of a Series labels the years. A path that
     leaves the equilibrium's box raises.
     """
-    checks.instance("equilibrium", equilibrium, Equilibrium)
-    market = equilibrium.market
-    shape = checks.count("paths", paths), checks.count("years", years)
-    first = equilibrium._states(start)
-    if first.ndim > 1:
-        raise InputError("start must be a single state.")
+    market, first, shape = equilibrium.market, equilibrium._single("start", start), (paths, years)
     draws = np.zeros((*shape, market.firms + 2))
     if seed is not None:
         checks.generator(seed).standard_normal(out=draws)
     drawn_fringe, drawn_shock = exogenous(market, first[-2], first[-1], draws)
-    (fringe, cost_shock), index = aligned([fringe, cost_shock])
+    if type(fringe) is type(cost_shock):  # a Series is labelled by year, and a DataFrame by path
+        cost_shock = aligned("cost_shock", cost_shock, index_of(fringe))
+    series = (x for x in (fringe, cost_shock) if isinstance(x, pd.Series) and len(x) == years)
     found = follow(
         equilibrium,
         np.tile(first[:-2], (shape[0], 1)),
@@ -79,8 +79,7 @@ def simulate(
         drawn_shock if cost_shock is None else _imposed("cost_shock", cost_shock, shape),
         np.sqrt(market.error_variance) * draws[..., 2:],
     )
-    series = [history for history in (fringe, cost_shock) if isinstance(history, pd.Series)]
-    return replace(found, _years=index) if series and len(series[0]) == years else found
+    return replace(found, _years=index_of(*series))
 
 
 def exogenous(

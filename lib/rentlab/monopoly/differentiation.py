@@ -10,17 +10,18 @@ from scipy import linalg
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.demand import Demand, Model
-from rentlab.errors import InputError, NoSolutionError
-from rentlab.monopoly.labels import index_of, per_building
+from rentlab.labels import aligned, index_of, per_row
+from rentlab.limits import Positive, checked
 from rentlab.monopoly.market import Market
 from rentlab.results import Result
 
 
+@checked
 def logit_market(
     quality: ArrayLike,
     costs: ArrayLike,
     *,
-    dispersion: float = 1.0,
+    dispersion: Positive = 1.0,
     incomes: ArrayLike = (1.0,),
     weights: ArrayLike | None = None,
 ) -> Market:
@@ -30,11 +31,10 @@ def logit_market(
     ``incomes``, or in proportion to ``weights``. Add owners and limits with ``changed``.
     """
     quality, costs, index = _parcels(quality, costs)
+    weights = aligned("weights", weights, index_of(incomes))
     incomes = checks.array("incomes", incomes)
-    dispersion = checks.number("dispersion", dispersion, above=0)
-    mass = np.ones(len(incomes)) if weights is None else checks.array("weights", weights)
+    mass = np.ones(len(incomes)) if weights is None else checks.positive("weights", weights)
     checks.same_length(incomes=incomes, weights=mass)
-    checks.rows(mass <= 0, "weights is not positive")
     demand = Demand(
         pd.DataFrame({"rent": costs + dispersion * np.average(incomes, weights=mass)}, index),
         Model(income="income"),
@@ -74,8 +74,13 @@ class VerticalEquilibrium(Result):
         return [f"The pricing rule holds to {self.residual:.1e}."]
 
 
+@checked
 def vertical_equilibrium(
-    quality: ArrayLike, costs: ArrayLike, *, highest_income: float, outside_quality: float = 1.0
+    quality: ArrayLike,
+    costs: ArrayLike,
+    *,
+    highest_income: Positive,
+    outside_quality: Positive = 1.0,
 ) -> VerticalEquilibrium:
     """Vertical differentiation, equations (4) to (6), with utility ``quality * (income - rent)``.
 
@@ -84,11 +89,8 @@ def vertical_equilibrium(
     """
     quality, costs, index = _parcels(quality, costs)
     checks.rows(costs < 0, "costs is negative", index)
-    top = checks.number("highest_income", highest_income, above=0)
-    steps = np.diff(quality, prepend=checks.number("outside_quality", outside_quality, above=0))
-    if (steps <= 0).any():
-        rows = checks.name_rows(index[steps <= 0])
-        raise InputError(f"quality must rise from outside_quality upwards, but does not in {rows}.")
+    top, steps = highest_income, np.diff(quality, prepend=outside_quality)
+    checks.rows(steps <= 0, "quality must rise from outside_quality upwards, but does not", index)
 
     # How fast each parcel's lower and upper cutoffs close in as its rent rises.
     lower, upper = quality / steps, np.append(quality[:-1] / steps[1:], 0.0)
@@ -99,16 +101,13 @@ def vertical_equilibrium(
 
     cutoffs = np.diff(quality * rents, prepend=0.0) / steps
     widths = np.diff(cutoffs, append=top)
-    if (widths <= 0).any():
-        rows = checks.name_rows(index[widths <= 0])
-        raise NoSolutionError(
-            f"No rent above cost attracts anyone in {rows}. "
-            "Leave out parcels that would stand empty, or lower their costs."
-        )
+    advice = "Leave out parcels that would stand empty, or lower their costs."
+    checks.solvable(widths <= 0, "No rent above cost attracts anyone", index, advice)
     residual = float(np.abs(widths / (lower + upper) / (rents - costs) - 1).max())
     return VerticalEquilibrium(rents, rents - costs, cutoffs, widths / top, residual, index)
 
 
 def _parcels(quality: ArrayLike, costs: ArrayLike) -> tuple[Floats, Floats, pd.Index]:
-    values, index = checks.array("quality", quality), index_of(quality)
-    return values, checks.array("costs", per_building("costs", costs, index)), index
+    values, index = checks.array("quality", quality), index_of(quality, costs)
+    index = pd.RangeIndex(len(values)) if index is None or len(index) != len(values) else index
+    return values, checks.array("costs", per_row("costs", costs, index)), index

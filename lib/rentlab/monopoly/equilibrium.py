@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import InputError, NoSolutionError
+from rentlab.limits import checked
 from rentlab.monopoly.solver import bertrand
 from rentlab.monopoly.solver.game import Game
 from rentlab.results import Result
@@ -42,6 +43,8 @@ class Equilibrium(Result):
     residual: float
     iterations: int
 
+    _advice = "Solve a market first."
+
     @property
     def markups(self) -> Floats:
         """Rent less marginal cost. At a cap this includes the shadow price."""
@@ -49,7 +52,7 @@ class Equilibrium(Result):
 
     @property
     def profits(self) -> Floats:
-        """Revenue less variable cost: what a developer would bid for the land (appendix B)."""
+        """Revenue less variable cost, which a developer would bid for the land (appendix B)."""
         average = self.market.marginal_costs(self.households) / (1 + self.market.cost_elasticity)
         return (self.rents - average) * self.households
 
@@ -78,17 +81,18 @@ class Equilibrium(Result):
             columns[name] = (4 * near - far) / (2 * step)
         return pd.DataFrame(columns, index)
 
+    @checked
     def gains_over(self, before: "Equilibrium") -> pd.DataFrame:
         """The renters, each with a ``weight`` and an expected ``gain`` in the units of rent."""
         new, old = (
-            e.market.demand.at(e.rents + e.queues).consumer_surplus()
-            for e in (self, _solved(before))
+            e.market.demand.at(e.rents + e.queues).consumer_surplus() for e in (self, before)
         )
         if not new.drop(columns="surplus").equals(old.drop(columns="surplus")):
             raise InputError("The two equilibria must have the same renters.")
         gain = new["surplus"].to_numpy() - old["surplus"].to_numpy()
         return new.drop(columns="surplus").assign(gain=gain)
 
+    @checked
     def compared_with(self, before: "Equilibrium") -> pd.DataFrame:
         """Each building's rent, households and profit, before and after, matched by label.
 
@@ -100,7 +104,7 @@ class Equilibrium(Result):
                 {"rent": e.rents, "households": e.households, "profit": e.profits},
                 e.market.demand.index,
             )
-            for e in (_solved(before), self)
+            for e in (before, self)
         )
         if not (old.index.equals(new.index) or (old.index.is_unique and new.index.is_unique)):
             raise InputError("The buildings' labels repeat, so they cannot be matched.")
@@ -147,9 +151,3 @@ class Equilibrium(Result):
             f"Complementarity residual {self.residual:.1e} after {self.iterations} iterations.",
             *self.market.notes(),
         ]
-
-
-def _solved(before: Equilibrium) -> Equilibrium:
-    if not isinstance(before, Equilibrium):
-        raise InputError(f"before must be a solved market, not {type(before).__name__}.")
-    return before

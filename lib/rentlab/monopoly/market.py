@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.demand import Demand
 from rentlab.errors import InputError
+from rentlab.labels import aligned, per_row
+from rentlab.limits import Change, Count, Positive, checked
 from rentlab.monopoly.equilibrium import Equilibrium
-from rentlab.monopoly.labels import in_order, per_building
 from rentlab.monopoly.solver import bertrand
 from rentlab.monopoly.solver.game import Game
 from rentlab.parameters import Parameters
@@ -44,19 +45,15 @@ class Market(Game, Parameters):
     """
 
     def __post_init__(self) -> None:
-        checks.instance("demand", self.demand, Demand)
-        index, size = self.demand.index, checks.number("size", self.size, above=0)
+        super().__post_init__()
+        index, size = self.demand.index, self.size
         names = _owner_names(self.owners, index)
-        fields: dict[str, Any] = {
-            "owner_names": names,
-            "owners": pd.factorize(names)[0],
-            "cost_elasticity": checks.number("cost_elasticity", self.cost_elasticity, above=-1),
-        }
+        fields: dict[str, Any] = {"owner_names": names, "owners": pd.factorize(names)[0]}
         for name in ("costs", "reference", *_UNREGULATED):
             given = getattr(self, name)
             if name == "reference" and given is None:
                 given = size * self.demand.shares
-            values = fields[name] = per_building(name, given, index)
+            values = fields[name] = per_row(name, given, index)
             if name in ("caps", "ceilings", "reference"):
                 checks.rows(values <= 0, f"{name} is not positive", index)
             if name not in ("caps", "ceilings"):
@@ -95,14 +92,14 @@ class Market(Game, Parameters):
         """
         blank = cls(demand, 0.0, owners, cost_elasticity=cost_elasticity, size=size)
         rents, index = demand.rents, demand.index
-        scarcity = in_order("scarcity", scarcity, index)
+        scarcity = aligned("scarcity", scarcity, index)
         if np.any(scarcity) and pd.api.types.infer_dtype(np.ravel(scarcity)) == "boolean":
             raise InputError(
                 "scarcity is a fraction of cost, and true would leave no cost at all. Multiply "
                 "your flags by the fraction that you assume, as in scarcity=0.25 * flags."
             )
-        scarce = per_building("scarcity", scarcity, index)
-        held = per_building("restraint", restraint, index)
+        scarce = per_row("scarcity", scarcity, index)
+        held = per_row("restraint", restraint, index)
         checks.rows((scarce < 0) | (scarce > 1), "scarcity is not between 0 and 1", index)
         checks.rows((held < 0) | (held >= 1), "restraint is not at least 0 and below 1", index)
         margins, alone = bertrand.margins_at(blank, 1.0 - held)
@@ -136,22 +133,27 @@ class Market(Game, Parameters):
             }
             kept = {name: np.where(old >= 0, kept[name][old], new[name]) for name in kept}
         for name, values in kept.items():
-            changes[name] = in_order(name, changes.get(name, values), index, values)
+            changes[name] = aligned(name, changes.get(name, values), index, values)
         return super().changed(**changes)
 
-    def upzoned(self, growth: float) -> Self:
+    @checked
+    def upzoned(self, growth: Change) -> Self:
         """Every cap raised by the fraction ``growth``, or lowered if that is negative."""
-        growth = checks.number("growth", growth, above=-1)
         if np.isinf(self.caps).all():
             warnings.warn(
                 "No building has a cap, so up-zoning changes nothing. Give caps, or give "
                 "scarcity to Market.calibrated.",
-                stacklevel=2,
+                stacklevel=3,
             )
         return self.changed(caps=self.caps * (1.0 + growth))
 
+    @checked
     def solve(
-        self, start: ArrayLike | None = None, *, tolerance: float = 1e-10, max_iterations: int = 500
+        self,
+        start: ArrayLike | None = None,
+        *,
+        tolerance: Positive = 1e-10,
+        max_iterations: Count = 500,
     ) -> Equilibrium:
         """Find rents at which every owner's Kuhn-Tucker conditions hold to ``tolerance``.
 
@@ -161,11 +163,9 @@ class Market(Game, Parameters):
         """
         rents, index = self.demand.rents, self.demand.index
         if start is not None:
-            rents = per_building("start", start, index)
+            rents = per_row("start", start, index)
             checks.rows(np.isinf(rents), "start is not finite", index)
-        tolerance = checks.number("tolerance", tolerance, above=0)
-        most = checks.count("max_iterations", max_iterations)
-        return Equilibrium(self, *bertrand.solve(self, rents, tolerance, most))
+        return Equilibrium(self, *bertrand.solve(self, rents, tolerance, max_iterations))
 
     def __repr__(self) -> str:
         return (
@@ -176,7 +176,7 @@ class Market(Game, Parameters):
 
 
 def _owner_names(owners: Any, index: pd.Index) -> np.ndarray:
-    names = np.arange(len(index)) if owners is None else in_order("owners", owners, index)
+    names = np.arange(len(index)) if owners is None else aligned("owners", owners, index)
     if np.shape(names) != (len(index),):
         raise InputError(f"owners must hold one label for each of the {len(index):,} buildings.")
     names = pd.Series(names).to_numpy()

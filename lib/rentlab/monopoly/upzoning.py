@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Bools, Floats
 from rentlab.demand import Demand
-from rentlab.errors import InputError, NoSolutionError
-from rentlab.monopoly.labels import members
+from rentlab.errors import InputError
+from rentlab.labels import members
+from rentlab.limits import Change, Positive, checked
 from rentlab.numerics.fixed_point import fixed_point
 from rentlab.results import Result
 
@@ -58,13 +59,14 @@ class Spillover(Result):
         ]
 
 
+@checked
 def spillover(
     demand: Demand,
     zoned: ArrayLike,
     free: ArrayLike,
     *,
-    growth: float = 0.01,
-    size: float = 1.0,
+    growth: Change = 0.01,
+    size: Positive = 1.0,
     feedback: bool = False,
 ) -> Spillover:
     """Let the ``zoned`` buildings grow by ``growth``, and the ``free`` ones reply.
@@ -73,14 +75,12 @@ def spillover(
     each building is priced alone at constant marginal cost, and no reply is answered in turn.
     With ``feedback`` the free buildings also answer each other, which is exact to first order.
     """
-    checks.instance("demand", demand, Demand)
     if demand.markets.any():
         raise InputError("spillover takes one market at a time.")
-    rents, households = demand.rents, demand.shares * checks.number("size", size, above=0)
-    index = demand.index
+    rents, households, index = demand.rents, demand.shares * size, demand.index
     zoned, free = members("zoned", zoned, index), members("free", free, index)
     checks.rows(zoned & free, "A building is both zoned and free", index)
-    if checks.number("growth", growth, above=-1) == 0:
+    if growth == 0:
         raise InputError("growth must not be zero.")
     elasticities = demand.own_elasticities()
     checks.rows((zoned | free) & (elasticities >= 0), "Demand does not fall with rent", index)
@@ -94,11 +94,8 @@ def spillover(
         return np.log(up[free] / down[free]) / (2 * step)
 
     resistance = 2 * elasticities[free] - _curvature(demand, free)  # 1 + ε - ϑ_j
-    if (resistance >= 0).any():
-        rows = checks.name_rows(index[free][resistance >= 0])
-        raise NoSolutionError(
-            f"Demand is so convex in {rows} that the rent is no maximum of profit."
-        )
+    problem = "Demand is so convex that the rent is no maximum of profit"
+    checks.solvable(resistance >= 0, problem, index[free])
     displaced = size * free * (demand.jacobian() @ (relative * rents))
     relative[free] = pressure(relative) / resistance
 

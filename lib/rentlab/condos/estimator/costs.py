@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,20 +11,20 @@ from scipy import linalg, optimize
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.estimator import cautions
-from rentlab.condos.estimator.fringe import require_panel
 from rentlab.condos.estimator.moments import Anchor, ExogenousMoments, PaperMoments, Predictions
 from rentlab.condos.estimator.panel import FirmPanel
 from rentlab.condos.market import Market
 from rentlab.errors import ConvergenceError, InputError
 from rentlab.estimation import gmm
-from rentlab.results import Result
+from rentlab.limits import Count, NonNegative, Positive, checked
+from rentlab.results import Estimate
 
 NAMES = ["cost_persistence", "cost_curvature", "error_variance"]
 ByCity: TypeAlias = float | Mapping[str, float] | pd.Series
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CostFit(Result):
+class CostFit(Estimate):
     """Table 6. ``market`` carries the estimates, ready for :func:`solve`.
 
     ``fitted`` has a row for each city and year: the expected cost shock, and there a leader's
@@ -46,32 +46,28 @@ class CostFit(Result):
         """The leaders' mean markup over marginal cost in the sample, as a fraction of the price."""
         return float(self.fitted["markup"].mean())
 
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"estimate": self.estimates, "standard error": self.standard_errors})
-
     def notes(self) -> list[str]:
         size = f"{self.observations:,} firm-years; {self.solves} equilibria solved"
         return [f"{size}; Hansen's J is {self.objective:.2f}.", *self._remarks]
 
 
-def terminal_cost(market: Market, *, price: float, margin: float, output: float) -> float:
+@checked
+def terminal_cost(market: Market, *, price: Positive, margin: float, output: NonNegative) -> float:
     """Appendix C: the cost shock at which a firm that builds ``output`` keeps ``margin`` of
     ``price`` as profit. It depends on the market's ``cost_curvature``."""
-    checks.instance("market", market, Market)
     margin = checks.number("margin, a fraction of the price,", margin, below=1)
-    average_cost = checks.number("price", price, above=0) * (1 - margin)
-    output = checks.number("output", output, at_least=0)
-    return average_cost - market.unit_cost - market.cost_curvature * output
+    return price * (1 - margin) - market.unit_cost - market.cost_curvature * output
 
 
+@checked
 def estimate(
     panel: FirmPanel,
     market: Market,
     terminal_cost: ByCity | None = None,
     *,
     average_cost: ByCity | None = None,
-    moments: str = "exogenous",
-    max_iterations: int = 200,
+    moments: Literal["exogenous", "paper"] = "exogenous",
+    max_iterations: Count = 200,
 ) -> CostFit:
     """Estimate ρ, c̄₂ and σ²_λ by two-step GMM, solving the game at every trial value.
 
@@ -89,13 +85,8 @@ def estimate(
 
     ρ is kept below 0.999, and high enough that the shock decays at most tenfold in the sample.
     """
-    require_panel(panel)
-    checks.instance("market", market, Market)
-    checks.choice("moments", moments, ["exogenous", "paper"])
-    anchor, (_, years, firms) = (
-        _anchor(panel, market, terminal_cost, average_cost),
-        panel.output.shape,
-    )
+    anchor = _anchor(panel, market, terminal_cost, average_cost)
+    _, years, firms = panel.output.shape
     needed = 4 + max(market.lifespan, 2 * (moments == "paper"))
     if firms < 2 or years < needed:
         raise InputError(
@@ -125,7 +116,7 @@ def estimate(
             diff_step=1e-6,
             ftol=1e-7,
             xtol=1e-7,
-            max_nfev=checks.count("max_iterations", max_iterations),
+            max_nfev=max_iterations,
         )
         if not found.success:
             raise ConvergenceError("The GMM search", found.optimality, "Raise max_iterations.")

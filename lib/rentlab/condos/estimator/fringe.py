@@ -6,20 +6,20 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.condos.estimator.panel import FirmPanel
 from rentlab.condos.market import Market
 from rentlab.errors import InputError, NoSolutionError
 from rentlab.estimation.gmm import require_independent
-from rentlab.results import Result
+from rentlab.limits import checked
+from rentlab.results import Estimate
 
 MOST_PERSISTENT = 0.98
 _ADVICE = "Pass bounded=True to estimate_fringe, for the best fit among processes that settle."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FringeFit(Result):
+class FringeFit(Estimate):
     """Table 4. The steady state is left out if the estimated process has none."""
 
     estimates: pd.Series
@@ -34,9 +34,6 @@ class FringeFit(Result):
             raise NoSolutionError(f"{self._fault} The model then has no solution. {_ADVICE}")
         return market.changed(**self.estimates.filter(like="fringe_").to_dict())
 
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"estimate": self.estimates, "standard error": self.standard_errors})
-
     def notes(self) -> list[str]:
         fault = [self._fault, _ADVICE] if self._fault else []
         return [f"{self.observations:,} observations.", *fault, *self._remarks]
@@ -48,13 +45,13 @@ class FringeFit(Result):
         return "" if self.estimates["steady state"] > 0 else "The estimated fringe dies out."
 
 
+@checked
 def estimate_fringe(panel: FirmPanel, *, bounded: bool = False) -> FringeFit:
     """Least squares of the fringe's output on its lag, with classical standard errors.
 
     A short series often gives a process that explodes or dies out. ``bounded`` then gives the best
     fit with a persistence of at most 0.98, and a steady state of at least half the smallest fringe.
     """
-    require_panel(panel)
     outcome, lagged = panel.fringe[:, 1:].ravel(), panel.fringe[:, :-1].ravel()
     if len(outcome) < 3:
         raise InputError(f"The fringe's process needs four years; there are {len(outcome) + 1}.")
@@ -92,8 +89,3 @@ def _settling(outcome: Floats, lagged: Floats, floor: float) -> Floats:
     bounds = [0, -MOST_PERSISTENT], [np.inf, MOST_PERSISTENT]
     drift, persistence = optimize.lsq_linear(regressors, outcome - floor, bounds, "bvls").x
     return np.array([drift + floor * (1 - persistence), persistence])
-
-
-def require_panel(panel: object) -> None:
-    """Point a user who passes a raw table to the reader."""
-    checks.instance("panel", panel, FirmPanel, "Make one with FirmPanel.from_table(data).")

@@ -1,7 +1,7 @@
 """A firm-year panel of output, split into the oligopolists and the fringe."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -26,6 +26,8 @@ class FirmPanel(Result):
     cities: tuple[str, ...]
     leaders: tuple[tuple[str, ...], ...]  # the oligopolists' names in each city
     _remarks: tuple[str, ...] = ()
+
+    _advice = "Make one with FirmPanel.from_table(data)."
 
     @classmethod
     def from_table(
@@ -78,10 +80,9 @@ class FirmPanel(Result):
     def since(self, year: int) -> Self:
         """The panel without the years before ``year``."""
         last = self.first_year + self.fringe.shape[1] - 1
-        checks.number("year", checks.count("year", year, at_least=self.first_year), at_most=last)
-        kept = slice(int(year) - self.first_year, None)
-        parts = self.output[:, kept], self.fringe[:, kept]
-        return type(self)(*parts, int(year), self.cities, self.leaders, self._remarks)
+        year = checks.count("year", year, at_least=self.first_year, at_most=last)
+        output, fringe = (part[:, year - self.first_year :] for part in (self.output, self.fringe))
+        return replace(self, output=output, fringe=fringe, first_year=year)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each city, year and oligopolist, and one more for the fringe."""
@@ -96,9 +97,6 @@ class FirmPanel(Result):
                 "output": output.ravel(),
             }
         ).drop(columns=[] if any(self.cities) else "city")
-
-    def notes(self) -> list[str]:
-        return list(self._remarks)
 
 
 def _leaders(totals: pd.Series, leaders: int | Sequence[str], place: str) -> list[str]:

@@ -15,7 +15,8 @@ from rentlab.condos.estimator.resale import impute
 from rentlab.condos.market import Market
 from rentlab.errors import InputError, NoSolutionError
 from rentlab.estimation import bootstrap, gmm
-from rentlab.results import Result
+from rentlab.limits import Several, checked
+from rentlab.results import Estimate
 
 RESALES = ["resale_1", "resale_2"]
 _UPWARD = (
@@ -25,7 +26,7 @@ _UPWARD = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DemandFit(Result):
+class DemandFit(Estimate):
     """Tables 5 and 10: demand, then the equation for prices at age one.
 
     ``quality 0`` and ``quality 1`` are the paper's g(d), which describe one phase. Adding
@@ -49,9 +50,6 @@ class DemandFit(Result):
             raise NoSolutionError(_UPWARD)
         quality = e["quality 0"] + e["pooling"], e["quality 1"] + e["pooling"]
         return market.changed(price_sensitivity=e["price_sensitivity"], quality=quality)
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({"estimate": self.estimates, "standard error": self.standard_errors})
 
     def notes(self) -> list[str]:
         size = (
@@ -85,6 +83,7 @@ class _Phases(NamedTuple):
     selectors: Floats
 
 
+@checked
 def estimate_demand(
     data: tables.Source,
     market: Market,
@@ -93,7 +92,7 @@ def estimate_demand(
     characteristics: Sequence[str],
     instruments: Sequence[str],
     selection: Sequence[str],
-    replications: int = 200,
+    replications: Several = 200,
     seed: checks.Seed = 0,
     workers: int | None = None,
 ) -> DemandFit:
@@ -108,7 +107,6 @@ def estimate_demand(
         instruments: Columns that move capital costs but do not enter utility.
         selection: Columns that affect whether a phase is listed for resale, but not its price.
     """
-    checks.instance("market", market, Market)
     groups = [checks.listed(names) for names in (characteristics, instruments, selection)]
     roles = ["year", "units", "price", *RESALES, *chain(*groups)]
     if not (groups[1] and groups[2]) or len(set(roles)) < len(roles):
@@ -124,7 +122,6 @@ def estimate_demand(
     fit = gmm.linear_gmm(odds, regressors, z, clusters=clusters)
     included, excluded = regressors[:, 1:], z[:, len(names) - 1 :]
     statistic = partial(_statistic, phases, market.discount)
-    replications = checks.count("replications", replications, at_least=2)
     draws = bootstrap(statistic, everything, replications, seed=seed, workers=workers)
     found, count = statistic(everything), len(labels)
     noise = draws.standard_errors[count:]

@@ -1,5 +1,7 @@
 """Simulated stand-ins for the paper's two proprietary data sets."""
 
+from typing import Annotated
+
 import numpy as np
 import pandas as pd
 
@@ -10,33 +12,32 @@ from rentlab.condos.estimator.panel import FirmPanel
 from rentlab.condos.market import Market
 from rentlab.condos.simulation import exogenous, follow
 from rentlab.errors import NoSolutionError
+from rentlab.limits import Count, Finite, Fraction, Several, checked, whole
 
 #: The truth behind :func:`simulate_phases`: the coefficient on log size (Table 5), and the
 #: deviation of a year's surprise in log value with its correlation with listing (Table 10).
 SIZE_TASTE, SURPRISE, SELECTION = 2.7389, 0.128, 0.377
 
 
+@checked
 def simulate_panel(
     market: Market,
     start: State,
-    terminal_cost: float,
+    terminal_cost: Finite,
     *,
-    years: int = 9,
-    cities: int = 1,
-    first_year: int = 1992,
+    years: Count = 9,
+    cities: Count = 1,
+    first_year: Annotated[int, whole(at_least=0)] = 1992,
     seed: checks.Seed,
 ) -> FirmPanel:
     """Independent cities that play the equilibrium from the stock and fringe of ``start``.
 
     Cost shocks are drawn backwards from ``terminal_cost``, as the estimator assumes.
     """
-    checks.instance("market", market, Market)
     checks.instance("start", start, State)
-    shape = checks.count("cities", cities), checks.count("years", years), market.firms + 2
-    draws = checks.generator(seed).standard_normal(shape)
+    draws = checks.generator(seed).standard_normal((cities, years, market.firms + 2))
     fringe = exogenous(market, checks.number("fringe", start.fringe), 0.0, draws)[0]
-    terminal = np.full(shape[0], checks.number("terminal_cost", terminal_cost))
-    mean, loadings = backcast(market, terminal, shape[1])
+    mean, loadings = backcast(market, np.full(cities, terminal_cost), years)
     shocks, room = mean + draws[..., 1] @ loadings.T, 0.2 * market.unit_cost
     if fringe.min() <= 0:
         raise NoSolutionError(
@@ -49,21 +50,21 @@ def simulate_panel(
         cost_shock=(min(shocks.min(), 0) - room, max(shocks.max(), 0) + room),
         stock=float(np.max(checks.array("stock", np.ravel(start.stock)))),
     )
-    stocks = market._vintages(start.stock, shape[:1])
+    stocks = market._vintages(start.stock, (cities,))
     errors = np.sqrt(market.error_variance) * draws[..., 2:]
     output = follow(equilibrium, stocks, fringe, shocks, errors).by_firm
-    names = tuple(f"city {k + 1}" for k in range(shape[0])) if cities > 1 else ("",)
+    names = tuple(f"city {k + 1}" for k in range(cities)) if cities > 1 else ("",)
     firms = tuple(f"firm {j + 1}" for j in range(market.firms))
-    first_year = checks.count("first_year", first_year, at_least=0)
-    return FirmPanel(output, fringe, first_year, names, (firms,) * shape[0], ("Simulated data.",))
+    return FirmPanel(output, fringe, first_year, names, (firms,) * cities, ("Simulated data.",))
 
 
+@checked
 def simulate_phases(
     market: Market,
     phases: int = 5522,
     *,
-    years: int = 7,
-    relevance: float = 1.0,
+    years: Several = 7,
+    relevance: Fraction = 1.0,
     all_listed: bool = False,
     seed: checks.Seed,
 ) -> pd.DataFrame:
@@ -77,10 +78,7 @@ def simulate_phases(
     ``relevance``, from 0 to 1, scales the part that height and distance play in a phase's size.
     The paper has ``years=6``, and instruments about as strong as ``relevance=0.26`` gives.
     """
-    checks.instance("market", market, Market)
-    years = checks.count("years", years, at_least=2)
     rng, count = checks.generator(seed), checks.count("phases", phases, at_least=years)
-    relevance = checks.number("relevance", relevance, at_least=0, at_most=1)
     cohort = np.arange(count) % years
     size, height, distance, brokers, scale, land = rng.standard_normal((6, count)).clip(-3, 3)
     rest = np.sqrt(0.5**2 + (1 - relevance**2) * (0.35**2 + 0.3**2))  # sizes keep their spread

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rentlab import checks
 from rentlab.errors import InputError
+from rentlab.limits import Finite, NonNegative, checked
 from rentlab.monopoly.estimator.herfindahl import with_indices
 
 MINIMUM_UNIT_AREA = 400.0  # square feet
@@ -75,16 +76,17 @@ def _misspelt(name: str, rng: np.random.Generator) -> str:
     return name[:lost] + name[lost + 1 :] if rng.uniform() < 0.2 else name
 
 
+@checked
 def simulate_panel(
     buildings: pd.DataFrame,
     *,
-    effect: float = 0.1,
+    effect: Finite = 0.1,
     index: Literal["leave_out_hhi", "hhi"] = "leave_out_hhi",
-    boom: float = 0.0,
-    share_effect: float = 0.0,
-    area_effect: float = 0.0,
+    boom: Finite = 0.0,
+    share_effect: Finite = 0.0,
+    area_effect: Finite = 0.0,
     seed: checks.Seed = 0,
-    noise: float = 1.0,
+    noise: NonNegative = 1.0,
 ) -> pd.DataFrame:
     """Follow a simulated city's ``buildings`` from 2008 to 2015, as one landlord a tract buys.
 
@@ -95,11 +97,7 @@ def simulate_panel(
     ``noise`` scales the random part of log rent.
     """
     _require_city(buildings, "age")
-    effect, boom = checks.number("effect", effect), checks.number("boom", boom)
-    share_effect = checks.number("share_effect", share_effect)
-    area_effect = checks.number("area_effect", area_effect)
-    lasting, local, own = checks.number("noise", noise, at_least=0) * np.array(PANEL_NOISE)
-    checks.choice("index", index, ["leave_out_hhi", "hhi"])
+    lasting, local, own = noise * np.array(PANEL_NOISE)
     rng, count = checks.generator(seed), len(buildings)
     tract = pd.factorize(buildings["tract"])[0]
     eagerness = rng.uniform(size=tract.max() + 1)[tract] ** 2

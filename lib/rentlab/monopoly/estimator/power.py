@@ -9,16 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rentlab import checks, demand, tables
-from rentlab.errors import InputError, NoSolutionError
-from rentlab.monopoly.labels import index_of, members
-from rentlab.results import Result
+from rentlab.errors import InputError
+from rentlab.labels import index_of, members
+from rentlab.results import Estimate
 
 _PLACES = ["district", "block_group", "market"]
 _LOCATION = ("latitude", "longitude")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MarketPower(Result):
+class MarketPower(Estimate):
     """Estimated demand. ``fit.demand`` gives elasticities and markups, and builds a ``Market``.
 
     ``buildings`` holds the rows used, with their shares and instruments.
@@ -49,9 +49,6 @@ class MarketPower(Result):
     def standard_errors(self) -> pd.Series:
         """Those of ``fit``."""
         return self.fit.standard_errors
-
-    def to_frame(self) -> pd.DataFrame:
-        return self.fit.to_frame()
 
     def notes(self) -> list[str]:
         return [*self._remarks, *self.fit.notes()]
@@ -166,14 +163,13 @@ def pricing_power(elasticities: ArrayLike, samples: Mapping[str, ArrayLike]) -> 
     """The rows of Tables 3 and 5, for each sample: true or false for every building."""
     if not isinstance(samples, Mapping | pd.DataFrame):
         raise InputError("samples must map each name to true or false for every building.")
-    given, elasticities, table = elasticities, checks.array("elasticities", elasticities), {}
-    index = index_of(given)
-    if (elasticities >= 0).any():
-        rows = checks.name_rows(index[elasticities >= 0])
-        raise NoSolutionError(f"Demand does not fall with rent in {rows}: no markup is optimal.")
+    index, elasticities = index_of(elasticities), checks.array("elasticities", elasticities)
+    advice = "No markup is optimal there."
+    checks.solvable(elasticities >= 0, "Demand does not fall with rent", index, advice)
+    rows, table = pd.RangeIndex(len(elasticities)) if index is None else index, {}
     for name, sample in samples.items():
-        flags = sample if isinstance(given, pd.Series) else np.asarray(sample)
-        inside = elasticities[members(f"Sample {name!r}", flags, index)]
+        flags = np.asarray(sample) if index is None else sample
+        inside = elasticities[members(f"Sample {name!r}", flags, rows)]
         lerner = -100 / inside  # equation (17), in per cent
         table[name] = {
             "mean elasticity": inside.mean(),

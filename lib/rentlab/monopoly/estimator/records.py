@@ -8,12 +8,14 @@ import pandas as pd
 
 from rentlab import checks, tables
 from rentlab.errors import InputError
+from rentlab.limits import NonNegative, checked
 
 _ROUNDING = 1e-9  # so that room for exactly one unit counts as (2) of C.3 says
 
 
+@checked
 def classify(
-    data: tables.Source, columns: Mapping[str, str] | None = None, *, minimum_unit_area: float
+    data: tables.Source, columns: Mapping[str, str] | None = None, *, minimum_unit_area: NonNegative
 ) -> tables.Table:
     """Flag the buildings whose rents are not freely chosen, by the rules of appendix C.3.
 
@@ -27,7 +29,6 @@ def classify(
     - ``mixed_use``: with any commercial area;
     - ``unconstrained``: none of those flags that the data allow.
     """
-    unit = checks.number("minimum_unit_area", minimum_unit_area, at_least=0)
     extras = ["units", "stabilised_units", "commercial_area"]
     table = tables.read(
         data,
@@ -40,7 +41,7 @@ def classify(
     for role in frame:
         checks.rows(frame[role] < 0, f"{role} is negative", frame.index)
     spare = frame["max_far"] - frame["built_far"]
-    flags = {"zoning_constrained": spare * frame["lot_area"] <= unit + _ROUNDING}
+    flags = {"zoning_constrained": spare * frame["lot_area"] <= minimum_unit_area + _ROUNDING}
     if "stabilised_units" in frame:
         if "units" not in frame:
             raise InputError("stabilised_units needs the role units, to give a fraction.")

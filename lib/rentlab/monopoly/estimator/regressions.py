@@ -10,6 +10,7 @@ import pandas as pd
 
 from rentlab import checks, extras, tables
 from rentlab.errors import InputError, NoSolutionError
+from rentlab.limits import checked
 from rentlab.monopoly.estimator.herfindahl import with_indices
 from rentlab.results import Result
 
@@ -33,16 +34,19 @@ class RentRegressions(Result):
         """The clustered standard errors of ``estimates``."""
         return self.table["log HHI s.e."]
 
+    @property
+    def objective(self) -> pd.Series:
+        """The fraction of the outcome's variance that each regression leaves, and minimises."""
+        return 1 - self.table["R²"].rename("objective")
+
     def to_frame(self) -> pd.DataFrame:
         return self.table.copy()
-
-    def notes(self) -> list[str]:
-        return list(self._remarks)
 
     def _shown(self) -> pd.DataFrame:
         return self.table.round(3).astype(object).fillna("")
 
 
+@checked
 def rent_regressions(
     data: tables.Source,
     columns: Mapping[str, str] | None = None,
@@ -61,7 +65,6 @@ def rent_regressions(
     Columns 1 to 3 absorb years, then also tracts, then buildings; 4 to 6 add the owner's share.
     Errors are clustered by tract and by year. A single year allows only columns 1 and 4.
     """
-    checks.choice("index", index, ["leave_out_hhi", "hhi"])
     controls, panel = checks.listed(controls), ["building", "year", "borough"]
     needed = ["rent", *controls, *(["area"] if per_area else [])]
     table = tables.read(

@@ -6,7 +6,7 @@ Counts, median rents and the market share are Table 1's. All else is assumed, an
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from scipy import optimize
 from rentlab import checks
 from rentlab.arrays import Bools, Floats
 from rentlab.demand import Demand, simulate_consumers
+from rentlab.limits import BelowOne, Level, Negative, NonNegative, Positive, checked, whole
 from rentlab.monopoly.estimator.power import MarketPower, estimate, specification
 from rentlab.monopoly.market import Market
 
@@ -81,17 +82,18 @@ class City:
         return f"Simulated city of {len(self.buildings):,} buildings and {self.size:,.0f} renters"
 
 
+@checked
 def simulate_city(
-    count: int = BUILDINGS,
+    count: Annotated[int, whole(at_least=500)] = BUILDINGS,
     *,
-    alpha: float = -34.80,
-    rho: float = 0.065,
-    median_rent: float = 12 * 1309.0,
-    inside_share: float = 0.117,
+    alpha: Negative = -34.80,
+    rho: BelowOne = 0.065,
+    median_rent: Positive = 12 * 1309.0,
+    inside_share: Level = 0.117,
     log_income_sd: float = 0.942,
     draws: int = 500,
     seed: checks.Seed = 0,
-    constant_sd: float = 0.0,
+    constant_sd: NonNegative = 0.0,
 ) -> City:
     """Draw ``count`` buildings on an island, with rents that rise with unobserved quality.
 
@@ -100,18 +102,11 @@ def simulate_city(
     ``seed`` draws the buildings. The ``draws`` renters are always the same.
     ``constant_sd`` is the spread of a random taste for living on the island at all.
     """
-    count = checks.count("count", count, at_least=500)
-    alpha, rho = (
-        checks.number("alpha", alpha, below=0),
-        checks.number("rho", rho, at_least=0, below=1),
-    )
-    inside_share = checks.number("inside_share", inside_share, above=0, below=1)
     rng = checks.generator(seed)
     b = _buildings(count, rng)
-    b["rent"] *= checks.number("median_rent", median_rent, above=0) / b["rent"].median()
+    b["rent"] *= median_rent / b["rent"].median()
 
-    keenness = checks.number("constant_sd", constant_sd, at_least=0)
-    spreads = _SPREADS | ({"constant": keenness} if keenness else {})
+    spreads = _SPREADS | ({"constant": constant_sd} if constant_sd else {})
     model = specification(list(_TASTES), list(spreads), nested=rho > 0)
     renters = simulate_consumers(
         model, draws, median_income=MEDIAN_INCOME, log_income_sd=log_income_sd

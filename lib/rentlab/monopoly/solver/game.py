@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.demand import Demand
+from rentlab.limits import Positive, within
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,8 +22,8 @@ class Game:
     caps: Any = np.inf
     minimums: Any = 0.0
     ceilings: Any = np.inf
-    cost_elasticity: float = 0.0
-    size: float = 1.0
+    cost_elasticity: Annotated[float, within(above=-1)] = 0.0
+    size: Positive = 1.0
     reference: Any = None
     leanings: Any = 1.0
 
