@@ -127,7 +127,7 @@ def test_bad_options_are_named(sample, box, truth):
     with pytest.raises(InputError, match="array of candidates"):
         entry_game.criterion(cells, {**truth, "alone.x": [1, 2], "together.x": [1, 2, 3]})
     for estimator in (entry_game.estimate, entry_game.two_step, entry_game.favoured_player):
-        with pytest.raises(InputError, match="not be a DataFrame"):
+        with pytest.raises(InputError, match="Cells, not DataFrame"):
             estimator(cells.to_frame(), box)
     with pytest.raises(InputError, match="frequency first stage"):
         entry_game.confidence_set(sample(10, first_stage="kernel"), box)

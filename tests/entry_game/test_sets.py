@@ -126,7 +126,8 @@ def test_the_critical_value_is_chernoffs_from_binomial_sums(n, bounds):
     critical = (2 * (cells * np.max(logs, axis=0) - np.log(0.05)) / tilts).min()
     low, high = (np.full((1, cells, 1), end) for end in bounds)
     table = tails.upper_moments(n)[None], np.zeros(cells, np.int64)
-    ours = -tails.excess(low[0], np.full(cells, float(n)), low, high, *table, 0.05)[0]
+    sample = tails.Sample(low[0], np.full(cells, float(n)), *table)
+    ours = -tails.excess(sample, low, high, 0.05)[0]
     assert 0.98 * critical <= ours <= (1.02 if bounds[0] == bounds[1] else 1.3) * critical
 
 

@@ -14,6 +14,7 @@ from rentlab.arrays import Bools, Floats, Ints
 from rentlab.entry_game import textbook
 from rentlab.entry_game.solver import many_players
 from rentlab.errors import ConvergenceError, InputError
+from rentlab.labels import aligned, index_of
 from rentlab.parameters import Parameters
 from rentlab.results import Result
 
@@ -46,17 +47,17 @@ class MarketEquilibria(Result):
 
     @property
     def lowest(self) -> Floats:
-        """The smallest equilibrium probability of entry, by market and player: (4)."""
+        """The smallest equilibrium probability of entry, (4), by market and player."""
         return self.probabilities.min(axis=1)
 
     @property
     def highest(self) -> Floats:
-        """The largest equilibrium probability of entry, by market and player: (4)."""
+        """The largest equilibrium probability of entry, (4), by market and player."""
         return self.probabilities.max(axis=1)
 
     @property
     def stable(self) -> Bools:
-        """By market and place: do beliefs that drift towards best responses return there?"""
+        """Whether beliefs that drift towards best responses return there, by market and place."""
         return _stable(self.alone, self.together, self.shocks, self.probabilities)
 
     @property
@@ -120,11 +121,9 @@ def market_equilibria(
     """:func:`equilibria` for one market a row. Two players use ``workers`` threads (-1 for all)."""
     checks.choice("shocks", shocks, SHOCKS)
     threads = cpu_count() if workers == -1 else checks.count("workers", workers)
-    indexes = [v.index for v in (alone, together) if isinstance(v, pd.DataFrame)]
-    if len(indexes) == 2 and not indexes[0].equals(indexes[1]):
-        raise InputError("alone and together must list the same markets in the same order.")
-    labels = indexes[0] if indexes else None
-    first, second = _payoffs("alone", alone, labels), _payoffs("together", together, labels)
+    labels = index_of(alone, together)
+    first = _payoffs("alone", alone)
+    second = _payoffs("together", aligned("together", together, labels))
     if first.shape != second.shape:
         raise InputError(f"alone has the shape {first.shape}, but together {second.shape}.")
     return MarketEquilibria(first, second, shocks, _solve(first, second, shocks, threads), labels)
@@ -214,18 +213,14 @@ def _stable(alone: Floats, together: Floats, shocks: str, found: Floats) -> Bool
     return stable
 
 
-def _payoffs(name: str, values: ArrayLike, labels: pd.Index | None = None) -> Floats:
+def _payoffs(name: str, values: ArrayLike) -> Floats:
     """An array with one payoff a player in each row."""
-    try:
-        array = np.require(np.asarray(values, dtype=np.float64), requirements=["C", "W"])
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only: {error}") from None
-    if array.ndim != 2 or not len(array) or not 2 <= array.shape[1] <= MOST_PLAYERS:
+    array = checks.array(name, values, ndim=2)
+    if not 2 <= array.shape[1] <= MOST_PLAYERS:
         wanted = f"a row of 2 to {MOST_PLAYERS} payoffs a market"
         raise InputError(f"{name} needs {wanted}, not shape {array.shape}.")
     largest = 1e100 if array.shape[1] == 2 else 1e6  # beyond these, rounding takes over
     if not -largest <= array.min() <= array.max() <= largest:
-        checks.rows(~np.isfinite(array).all(axis=1), f"{name} is not finite", labels)
         huge = np.abs(array).max(axis=1) > largest
-        checks.rows(huge, f"{name} exceeds {largest:g} in size", labels)
+        checks.rows(huge, f"{name} exceeds {largest:g} in size", index_of(values))
     return array

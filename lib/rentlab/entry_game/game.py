@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from rentlab.entry_game.equilibrium import (
     stacked,
 )
 from rentlab.errors import InputError
+from rentlab.limits import whole
 from rentlab.parameters import Parameters
 
 Coefficients: TypeAlias = Mapping[str, float] | pd.Series | ArrayLike
@@ -43,12 +44,11 @@ class Game(Parameters):
     covariates: Mapping[str, Any] = field(default_factory=dict)
     common: Collection[str] = ()
     shocks: str = "logistic"
-    players: int = 2
+    players: Annotated[int, whole(at_least=2, at_most=MOST_PLAYERS)] = 2
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.choice("shocks", self.shocks, SHOCKS)
-        checks.number("players", self.players, at_least=2, at_most=MOST_PLAYERS)
-        object.__setattr__(self, "players", checks.count("players", self.players))
         if not isinstance(self.covariates, Mapping) or "constant" in self.covariates:
             raise InputError('covariates must map names, other than "constant", to columns.')
         for name, pair in self._entries().items():

@@ -11,6 +11,7 @@ from scipy import optimize, special
 from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.errors import ConvergenceError, InputError
+from rentlab.limits import Count, Positive, checked
 from rentlab.progress import progress
 from rentlab.results import Result
 
@@ -53,8 +54,9 @@ class GeneralEquilibria(Result):
         return [f"Found {len(self.indices)}, with residual {self.residual:.1e}.", verdict]
 
 
+@checked
 def general_equilibria(
-    payoffs: ArrayLike, *, starts: int = 200, seed: checks.Seed = 0, tolerance: float = 1e-10
+    payoffs: ArrayLike, *, starts: Count = 200, seed: checks.Seed = 0, tolerance: Positive = 1e-10
 ) -> GeneralEquilibria:
     """Search for the solutions of (16), by Powell's hybrid method from random beliefs.
 
@@ -69,11 +71,10 @@ def general_equilibria(
         raise InputError(f"payoffs must have the shape (K, M+1, ..., M+1), not {shape}.")
     table = checks.array("payoffs", payoffs, ndim=len(shape))
     gains = np.array([v - v.take([0], axis=k) for k, v in enumerate(table)])  # over action 0
-    tolerance = checks.number("tolerance", tolerance, above=0)
     rng = checks.generator(seed)
     modulus, closest = _modulus(gains), np.inf
     found: list[tuple[Floats, float, float]] = []
-    for attempt in progress(range(checks.count("starts", starts)), label="Equilibria"):
+    for attempt in progress(range(starts), label="Equilibria"):
         # Beliefs near the corners find stable equilibria, and those near the centre the others.
         beliefs = rng.dirichlet(np.full(shape[1], 2.0 if attempt % 2 else 0.3), shape[0])
         start = np.log(beliefs[:, 1:] + 1e-9) - np.log(beliefs[:, :1] + 1e-9)

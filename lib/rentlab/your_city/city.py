@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from rentlab import checks, tables
 from rentlab.arrays import Floats
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
+from rentlab.labels import aligned, index_of
+from rentlab.limits import NonNegative, checked, whole
 from rentlab.parameters import Parameters
 from rentlab.your_city import solver
 from rentlab.your_city.outcome import Outcome
@@ -38,18 +40,17 @@ class City(Parameters):
     rents: ArrayLike
     incomes: ArrayLike
     ranks: ArrayLike | None = None
-    mobility: float = 3.0
-    groups: int = 200
+    mobility: NonNegative = 3.0
+    groups: Annotated[int, whole(at_least=5)] = 200
     _redrawn: Floats | None = field(default=None, repr=False)  # draws, by rent or income, by rank
     _remarks: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        checks.number("mobility", self.mobility, at_least=0)
-        checks.count("groups", self.groups, at_least=5)
+        super().__post_init__()
         ranks, rents, incomes = self._quantiles()
         checks.same_length(ranks=ranks, rents=rents, incomes=incomes)
         checks.count("the number of quantiles", len(rents), at_least=2)
-        rows = self.rents.index if isinstance(self.rents, pd.Series) else None
+        rows = index_of(self.rents)
         checks.rows((ranks < 0) | (ranks > 1), "ranks is not between 0 and 1", rows)
         checks.rows(np.diff(ranks, prepend=-1) <= 0, "ranks does not rise", rows)
         checks.rows(rents <= 0, "rents is not positive", rows)
@@ -67,13 +68,14 @@ class City(Parameters):
         return super().changed(**fields)
 
     def _quantiles(self) -> tuple[Floats, Floats, Floats]:
-        rents, incomes = checks.array("rents", self.rents), checks.array("incomes", self.incomes)
+        rents = checks.array("rents", self.rents)
+        incomes = checks.array("incomes", aligned("incomes", self.incomes, index_of(self.rents)))
         even = (np.arange(len(rents)) + 0.5) / len(rents)
         return even if self.ranks is None else checks.array("ranks", self.ranks), rents, incomes
 
     def ladder(self) -> Ladder:
         """Today's rents and qualities by rung, and incomes and offers by group."""
-        today = read_ladder(*self._quantiles(), int(self.groups))
+        today = read_ladder(*self._quantiles(), self.groups)
         if np.isnan(today.quality[-1]):
             rank = np.isnan(today.quality).argmax() / self.groups
             raise NoSolutionError(
@@ -82,12 +84,12 @@ class City(Parameters):
             )
         return today
 
+    @checked
     def solve(self, policy: Policy | None = None) -> Outcome:
         """The city's equilibrium under ``policy``, compared with today."""
         policy = Policy() if policy is None else policy
-        checks.instance("policy", policy, Policy, "Make one with Policy(build=0.01), say.")
         today = self.ladder()
-        found = solver.effects(policy._terms(), today, float(self.mobility))
+        found = solver.effects(policy._terms(), today, self.mobility)
         if found.status == solver.UNSETTLED:
             raise ConvergenceError("The search for the margin", found.residual, "Lower mobility.")
         if found.status != solver.SOLVED:

@@ -1,11 +1,13 @@
 """What is done to a city."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
 from rentlab import checks
 from rentlab.errors import InputError
+from rentlab.limits import BelowOne, Change, Fraction, NonNegative, within
 from rentlab.parameters import Parameters
 from rentlab.your_city.solver import Terms
 
@@ -30,24 +32,20 @@ class Policy(Parameters):
             Diamond, McQuade and Qian's (2019) estimate for San Francisco.
     """
 
-    build: float = 0.0
+    build: NonNegative = 0.0
     rungs: tuple[float, float] = (0.0, 1.0)
-    demolish: float = 0.0
-    growth: float = 0.0
-    inequality: float = 0.0
-    voucher: float = 0.0
-    capped: float = 0.0
-    discount: float = 0.2
-    withdrawn: float = 0.15
+    demolish: NonNegative = 0.0
+    growth: Change = 0.0
+    inequality: Annotated[float, within(at_least=-1, at_most=10)] = 0.0
+    voucher: NonNegative = 0.0
+    capped: BelowOne = 0.0
+    discount: Fraction = 0.2
+    withdrawn: Fraction = 0.15
+
+    _advice = "Make one with Policy(build=0.01), say."
 
     def __post_init__(self) -> None:
-        for name in "build", "demolish", "voucher":
-            checks.number(name, getattr(self, name), at_least=0)
-        checks.number("growth", self.growth, above=-1)
-        checks.number("inequality", self.inequality, at_least=-1, at_most=10)
-        checks.number("capped", self.capped, at_least=0, below=1)
-        for name in "discount", "withdrawn":
-            checks.number(name, getattr(self, name), at_least=0, at_most=1)
+        super().__post_init__()
         if np.shape(self.rungs) != (2,):
             raise InputError(f"rungs must be a pair, such as (0.8, 1), not {self.rungs!r}.")
         low = checks.number("the start of rungs", self.rungs[0], at_least=0)

@@ -146,7 +146,7 @@ def confidence(
                 lowest[b, s, k], highest[b, s, k] = min(ends), max(ends)
     moments = tails.upper_moments(n)
     stacked = moments.reshape(1, len(moments), -1)
-    beyond = tails.excess(seen, markets, lowest, highest, stacked, table, 0.05)
+    beyond = tails.excess(tails.Sample(seen, markets, stacked, table), lowest, highest, 0.05)
     regions, inside = np.empty((len(togethers), len(alones))), 0
     for b in range(points):
         regions[b // len(alones), b % len(alones)] = 0.0 if beyond[b] <= 0.0 else np.nan

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from rentlab.entry_game.equilibrium import entrants, outcome_probabilities, stac
 from rentlab.entry_game.estimator import smoothing
 from rentlab.entry_game.game import COUNT, Coefficients, Game
 from rentlab.errors import InputError
+from rentlab.limits import checked
 from rentlab.results import Result
 
 
@@ -35,7 +36,10 @@ class Cells(Result):
     joint: bool = False
     _remarks: tuple[str, ...] = ()
 
+    _advice = "Make one with Cells.from_table(data, game)."
+
     @classmethod
+    @checked
     def from_table(
         cls,
         data: tables.Source,
@@ -45,7 +49,7 @@ class Cells(Result):
         counts: str | None = None,
         market: str | None = None,
         period: str | None = None,
-        first_stage: str = "frequency",
+        first_stage: Literal["frequency", "kernel"] = "frequency",
         bandwidths: Mapping[str, float] | None = None,
         smallest_cell: int = 2,
         joint: bool = False,
@@ -61,8 +65,6 @@ class Cells(Result):
         then refused. For a panel name the ``period`` too, and make last period's actions
         covariates: that assumes that the shocks are drawn afresh in each period.
         """
-        checks.instance("game", game, Game)
-        checks.choice("first_stage", first_stage, ["frequency", "kernel"])
         actions = game.actions if np.shape(actions) == (0,) else actions
         if np.shape(actions) != (game.players,) or len(set(actions)) < game.players:
             wanted = f"one column for each of the game's {game.players} players"
@@ -109,6 +111,7 @@ class Cells(Result):
         return cls(game, covariates, outcomes, markets, first_stage, joint, tuple(remarks))
 
     @classmethod
+    @checked
     def population(
         cls,
         markets: tables.Source,
@@ -119,7 +122,6 @@ class Cells(Result):
         joint: bool = False,
     ) -> Self:
         """The limit of :meth:`Game.simulate` as each row of ``markets`` is repeated for ever."""
-        checks.instance("game", game, Game)
         frame = game._read(markets)
         outcomes = game._outcomes(frame, truth, selection)
         return cls(game, frame, outcomes, np.ones(len(frame)), "population", joint)
@@ -131,12 +133,12 @@ class Cells(Result):
 
     @property
     def probabilities(self) -> Floats:
-        """What the inequalities bound: ``entry`` or, if ``joint``, ``outcomes``."""
+        """What the inequalities bound, ``entry`` or, if ``joint``, ``outcomes``."""
         return self.outcomes if self.joint else self.entry
 
     @cached_property
     def design(self) -> Floats:
-        """``[outcome, cell, player, parameter]``: times the coefficients, it gives payoffs."""
+        """By outcome, cell, player and parameter. Times the coefficients, it gives payoffs."""
         return self.game._design(self.covariates)
 
     def equilibria(self, candidates: Floats, *, unstable: bool = False) -> Floats:
@@ -172,12 +174,6 @@ class Cells(Result):
         return [f"{size}; {self.first_stage} first stage.", *self._remarks]
 
 
-def require_cells(cells: object) -> None:
-    """Refuse a raw table where the first stage belongs."""
-    if not isinstance(cells, Cells):
-        raise InputError(f"cells must come from Cells.from_table, not be a {type(cells).__name__}.")
-
-
 def _repeats(frame: pd.DataFrame, market: str | None, period: str | None) -> list[str]:
     """Refuse a market that is named twice in one period, and say what repeats are taken for."""
     if market is None:
@@ -189,12 +185,9 @@ def _repeats(frame: pd.DataFrame, market: str | None, period: str | None) -> lis
         return [caution] if seen.duplicated().any() else []
     keys = [market, period] if period else [market]
     if (again := frame.duplicated(keys).to_numpy()).any():
-        name = frame[market].iloc[again.argmax()]
         advice = "" if period else "Keep one period, or pass period= with last period's actions."
-        problem = f"Markets repeat, first {name!s}"
-        checks.rows(
-            again, f"{problem}, within a period" if period else f"{problem},", frame.index, advice
-        )
+        problem = f"Markets repeat, first {frame[market].iloc[again.argmax()]!s},"
+        checks.rows(again, f"{problem} within a period" if period else problem, frame.index, advice)
     panel = (
         f"A panel of {frame[market].nunique():,} markets. Each period counts as a new market, which"
         " is right only if the covariates hold all that carries over, and then in large samples."

@@ -1,6 +1,7 @@
 """Confidence sets, by testing each candidate against the cells' counts."""
 
 from functools import cache, partial
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -13,19 +14,21 @@ from rentlab.entry_game.estimator.search import space
 from rentlab.entry_game.estimator.sets import ParameterSet, fixed
 from rentlab.entry_game.solver import tails
 from rentlab.errors import InputError
+from rentlab.limits import Count, Level, checked
 
 _upper_moments = cache(tails.upper_moments)
 
 
+@checked
 def confidence_set(
     cells: Cells,
     box: Limits,
     *,
-    level: float = 0.95,
-    method: str = "exact",
+    level: Level = 0.95,
+    method: Literal["exact", "adaptive"] = "exact",
     sharp: bool = False,
     unstable: bool = True,
-    starts: int = 8,
+    starts: Count = 8,
     seed: checks.Seed = 0,
 ) -> ParameterSet:
     """The parameters in ``box`` that the counts do not reject, in cells of any number and size.
@@ -39,9 +42,8 @@ def confidence_set(
     ``unstable`` says whether unstable equilibria may be played. The set's ranges are confidence
     intervals that hold all at once; ``starts`` global searches look for members to begin them.
     """
-    checks.choice("method", method, ["exact", "adaptive"])
-    error = 1 - checks.number("level", level, above=0, below=1)
-    if not isinstance(cells, Cells) or cells.first_stage != "frequency":
+    error, limits = 1 - level, space(cells.game, box)
+    if cells.first_stage != "frequency":
         raise InputError("A confidence set needs Cells with the frequency first stage.")
     if method == "exact":
         tests = [_exact(cells, error, sharp, unstable)]
@@ -51,8 +53,7 @@ def confidence_set(
         tests = [_adaptive(cells, error, unstable)]
     kind = f"{method}, {'sharp' if sharp else 'joint bounds' if cells.joint else 'bounds'}"
     title = f"{100 * level:g}% confidence set ({kind}{'' if unstable else ', stable equilibria'})."
-    limits, searches = space(cells.game, box), checks.count("starts", starts)
-    return ParameterSet(cells, limits, partial(_all, tests), title, None, fixed(seed), searches)
+    return ParameterSet(cells, limits, partial(_all, tests), title, None, fixed(seed), starts)
 
 
 def _all(tests: list[Objective], candidates: Floats) -> Floats:
@@ -78,10 +79,11 @@ def _exact(cells: Cells, error: float, sharp: bool, unstable: bool) -> Objective
 def _adaptive(cells: Cells, error: float, unstable: bool) -> Objective:
     sizes, table = np.unique(np.minimum(cells.markets, tails.LARGEST), return_inverse=True)
     moments = np.array([_upper_moments(int(size)) for size in sizes])
+    sample = tails.Sample(cells.entry, cells.markets, moments, table)
 
     def beyond_critical(candidates: Floats) -> Floats:
         found = cells.equilibria(candidates, unstable=unstable)
         lowest, highest = (np.ascontiguousarray(f.reduce(found)) for f in (np.minimum, np.maximum))
-        return tails.excess(cells.entry, cells.markets, lowest, highest, moments, table, error)
+        return tails.excess(sample, lowest, highest, error)
 
     return beyond_critical

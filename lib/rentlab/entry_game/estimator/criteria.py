@@ -12,9 +12,10 @@ from scipy import special
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.entry_game import textbook
-from rentlab.entry_game.estimator.cells import Cells, require_cells
+from rentlab.entry_game.estimator.cells import Cells
 from rentlab.entry_game.solver import mixtures
 from rentlab.errors import InputError
+from rentlab.limits import checked
 
 Objective = Callable[[Floats], Floats]  # one value for each row of candidates
 Limits = Mapping[str, Any]  # for each parameter, (low, high) or the number it is fixed at
@@ -39,9 +40,9 @@ def criterion(
     return at_each(objective(cells, method, weighted, unstable, player), cells, coefficients)
 
 
+@checked
 def objective(cells: Cells, method: str, weighted: bool, unstable: bool, player: int) -> Objective:
     """The criterion of this method."""
-    require_cells(cells)
     checks.choice("method", method, METHODS)
     checks.choice("player", player, range(1, cells.game.players + 1))
     if weighted and method != "bounds":
@@ -83,10 +84,8 @@ def _free_selection(cells: Cells, unstable: bool, b: Floats) -> Floats:
 
 
 def _two_step(cells: Cells, b: Floats) -> Floats:
-    index, log_cdf = (
-        np.tensordot(b, two_step_regressors(cells), (1, 2)),
-        _LOG_CDF[cells.game.shocks],
-    )
+    index = np.tensordot(b, two_step_regressors(cells), (1, 2))
+    log_cdf = _LOG_CDF[cells.game.shocks]
     return _shortfall(cells, log_cdf(index), log_cdf(-index))
 
 

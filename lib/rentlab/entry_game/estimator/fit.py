@@ -16,6 +16,7 @@ from rentlab.entry_game.estimator.sets import ParameterSet
 from rentlab.entry_game.game import Coefficients
 from rentlab.errors import InputError
 from rentlab.estimation.box import Box
+from rentlab.limits import Count, Level, NonNegative, Positive, checked
 from rentlab.results import Result
 
 _WIDE = 0.5  # bounds this far apart on average say little
@@ -63,19 +64,21 @@ class Fit(Result):
         lowest, highest = self.cells.bounds(self.estimates.to_numpy()[None], unstable=self.unstable)
         return float((highest - lowest).mean())
 
-    def set_estimate(self, slack: float = 0.0) -> ParameterSet:
+    @checked
+    def set_estimate(self, slack: NonNegative = 0.0) -> ParameterSet:
         """All parameters in the box whose criterion is within ``slack`` of the minimum.
 
         The essay's B̂₀ has no slack. To estimate a set consistently, let it vanish more slowly
         than 1/n, as log(n)/n does, with n markets in a cell.
         """
-        ceiling = self.objective + checks.number("slack", slack, at_least=0) + 1e-14
+        ceiling = self.objective + slack + 1e-14
         title = f"Parameters whose criterion is at most {ceiling:.3g}."
         return ParameterSet(
             self.cells, self.box, lambda b: self._loss(b) - ceiling, title, self.ends
         )
 
-    def intervals(self, level: float = 0.95) -> ParameterSet:
+    @checked
+    def intervals(self, level: Level = 0.95) -> ParameterSet:
         """Profile-likelihood intervals, each for one parameter or one weighted sum.
 
         A value is kept if, with the other parameters at their best, the deviance rises by less
@@ -85,7 +88,7 @@ class Fit(Result):
         """
         if self.method != "likelihood":
             raise InputError('Intervals need method="likelihood". Or use confidence_set.')
-        error, least = 1 - checks.number("level", level, above=0, below=1), self.deviance
+        error, least = 1 - level, self.deviance
         spent = self._weights(self.estimates.to_numpy()[None])
 
         def excess(candidates: Floats) -> Floats:
@@ -150,6 +153,7 @@ class Fit(Result):
         return [f"The model fits badly: a deviance of {self.deviance:.0f} on {shares} free shares."]
 
 
+@checked
 def estimate(
     cells: Cells,
     box: Limits,
@@ -161,8 +165,8 @@ def estimate(
     start: Coefficients | None = None,
     starts: int = 8,
     seed: checks.Seed = 0,
-    tolerance: float = 1e-4,
-    max_iterations: int = GENERATIONS,
+    tolerance: Positive = 1e-4,
+    max_iterations: Count = GENERATIONS,
 ) -> Fit:
     """Minimise :func:`criterion` over ``box``, which maps each parameter to (low, high) or a value.
 
@@ -179,15 +183,13 @@ def estimate(
     the minimum. With ``start``, runs one local search from there instead.
     """
     loss = criteria.objective(cells, method, weighted, unstable, player)
-    limits = space(cells.game, box)
-    stop = checks.number("tolerance", tolerance, above=0)
-    most, remarks = checks.count("max_iterations", max_iterations), []
+    limits, remarks = space(cells.game, box), []
     if method == "two-step":
         alike = _collinear(criteria.two_step_regressors(cells), limits)
         if names := ", ".join(np.array(cells.game.parameters)[alike]):
             raise InputError(f"The cells are too few or too alike to tell apart {names}.")
     if start is None:
-        found = evolve_several(loss, cells.game, limits, starts, seed, stop, most)
+        found = evolve_several(loss, cells.game, limits, starts, seed, tolerance, max_iterations)
         runs = found.runs if found.complete else (found.best,)
         remarks = [] if found.complete else found.notes()[:-1]
     else:
@@ -195,7 +197,7 @@ def estimate(
         outside = np.array(cells.game.parameters)[(point < limits.low) | (point > limits.high)]
         if len(outside):
             raise InputError(f"start lies outside the box in {', '.join(outside)}.")
-        runs = (descend(loss, limits, point, stop, most),)
+        runs = (descend(loss, limits, point, tolerance, max_iterations),)
     ends, values = np.array([run.x for run in runs]), np.array([run.fun for run in runs])
     options = method, unstable, player, tuple(remarks)
     return Fit(cells, limits, weighted, start is not None, ends, values, *options)

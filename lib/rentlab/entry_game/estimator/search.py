@@ -61,17 +61,10 @@ def evolve(
         members[: len(known)] = known[:size]
     record, set_at, spread, settled = np.inf, 0, np.inf, False
 
-    def placed(free: Floats) -> Floats:
-        points = np.tile(box.low, (len(free), 1))
-        points[:, box.free] = free
-        return np.clip(points, box.low, box.high)
-
     def done(intermediate_result: optimize.OptimizeResult) -> bool:
         nonlocal record, set_at, spread, settled
-        values, generation = (
-            np.sort(intermediate_result.population_energies),
-            intermediate_result.nit,
-        )
+        values = np.sort(intermediate_result.population_energies)
+        generation = intermediate_result.nit
         small, spread = tolerance * abs(values[0]) + floor, values[size // 2] - values[0]
         if values[0] < record - small:
             record, set_at = values[0], generation
@@ -79,7 +72,7 @@ def evolve(
         return settled
 
     found = optimize.differential_evolution(
-        lambda free: objective(placed(free.T)),
+        lambda free: objective(box.placed(free.T)),
         optimize.Bounds(box.low[box.free], box.high[box.free]),
         strategy="randtobest1bin",
         init=members[:, box.free],
@@ -94,7 +87,7 @@ def evolve(
     )
     if not settled:
         raise ConvergenceError("The global search", float(spread), _ADVICE)
-    return optimize.OptimizeResult(x=placed(found.x[None])[0], fun=float(found.fun))
+    return optimize.OptimizeResult(x=box.placed(found.x[None])[0], fun=float(found.fun))
 
 
 def evolve_several(
@@ -121,12 +114,6 @@ def descend(
     objective: Objective, box: Box, start: Floats, tolerance: float, max_iterations: int
 ) -> optimize.OptimizeResult:
     """Minimise locally, by the Nelder-Mead simplex from ``start``."""
-
-    def placed(free: Floats) -> Floats:
-        point = start.copy()
-        point[box.free] = free
-        return point
-
     # Steps of 5%, turned round at the box's limits, where the simplex would start flat and stay so.
     first, low, high = start[box.free], box.low[box.free], box.high[box.free]
     moved = np.where(first == 0, 0.00025, 1.05 * first)
@@ -135,7 +122,7 @@ def descend(
     floor = tolerance * objective(start[None])[0] + _NEGLIGIBLE
     stop = {"xatol": 10 * tolerance, "fatol": floor, "maxiter": max_iterations}
     found = optimize.minimize(
-        lambda free: objective(placed(free)[None])[0],
+        lambda free: objective(box.placed(free[None]))[0],
         first,
         method="Nelder-Mead",
         bounds=optimize.Bounds(low, high),
@@ -143,4 +130,4 @@ def descend(
     )
     if not found.success:
         raise ConvergenceError("The local search", float(np.ptp(found.final_simplex[1])), _ADVICE)
-    return optimize.OptimizeResult(x=placed(found.x), fun=float(found.fun))
+    return optimize.OptimizeResult(x=box.placed(found.x[None])[0], fun=float(found.fun))

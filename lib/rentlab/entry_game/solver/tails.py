@@ -7,6 +7,7 @@ inequality turns that into a critical value.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,20 +62,17 @@ def _read(moments: Floats, table: int, place: float, t: int) -> float:
     return (i + 1 - place) * moments[table, i, t] + (place - i) * moments[table, i + 1, t]
 
 
-@kernel
-def excess(
-    seen: Floats,
-    markets: Floats,
-    lowest: Floats,
-    highest: Floats,
-    moments: Floats,
-    table: Ints,
-    error: float,
-) -> Floats:
-    """The statistic less its critical value, for each candidate of ``lowest[b, cell, player]``.
+class Sample(NamedTuple):
+    seen: Floats  # entry, by cell and player
+    markets: Floats  # by cell
+    moments: Floats  # ``moments[table[cell]]`` is :func:`upper_moments` for that many markets
+    table: Ints
 
-    ``moments[table[cell]]`` is :func:`upper_moments` for that cell's number of markets.
-    """
+
+@kernel
+def excess(sample: Sample, lowest: Floats, highest: Floats, error: float) -> Floats:
+    """The statistic less its critical value, for each candidate of ``lowest[b, cell, player]``."""
+    seen, markets, moments, table = sample
     out, logs = np.empty(len(lowest)), np.empty(len(TILTS))
     product, last = np.empty(len(TILTS)), _POINTS - 1.0
     for b in range(len(lowest)):
