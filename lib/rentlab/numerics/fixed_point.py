@@ -7,8 +7,6 @@ import numpy as np
 
 from rentlab.arrays import Bools, Floats, Ints
 from rentlab.errors import ConvergenceError
-from rentlab.numerics.jit import kernel
-from rentlab.numerics.linear import solve_in_place
 
 _SETBACK = 2.0  # an extrapolation is undone if its residual is this many times the best so far
 
@@ -39,91 +37,68 @@ def fixed_point(
     """
     x = np.array(start, dtype=np.float64)
     blocks = np.zeros(len(x), np.int64) if blocks is None else blocks
-    count = int(blocks.max()) + 1
-    last, changes = np.zeros((2, len(x))), np.zeros((2, len(x), memory))
-    gram, best = np.zeros((count, memory, memory)), np.full(count, np.inf)
-    depth = np.full(count, -1)  # how many changes each block remembers; -1 before any point
-    residual = np.inf
+    order, residual = np.argsort(blocks, kind="stable"), np.inf
+    mixer = _Mixer(np.unique(blocks, return_counts=True)[1], memory)
     for iteration in range(1, max_iterations + 1):
-        gap = update(x) - x
-        largest, length = _sizes(gap, blocks, count)
+        gap = (update(x) - x)[order]
+        largest, length = mixer.measure(gap)
         residual = float(largest.max())
         if residual <= tolerance:
             return FixedPoint(x, residual, iteration)
-        undo = (depth > 0) & (length > _SETBACK * best)
-        if np.isinf(length[~undo]).any():
+        if not mixer.review(length):
             break
-        depth = np.where(undo, -1, np.minimum(depth + 1, memory))
-        best = np.where(undo, np.inf, np.minimum(best, length))
-        moving = largest > tolerance
-        x = _advance(x, gap, blocks, moving, depth, iteration % memory, last, changes, gram)
+        following = np.empty(len(x))
+        following[order] = mixer.advance(x[order], gap, largest > tolerance, iteration % memory)
+        x = following
     raise ConvergenceError(what, residual, advice)
 
 
-@kernel
-def _sizes(gap: Floats, blocks: Ints, count: int) -> tuple[Floats, Floats]:
-    """The largest entry and the length of each block, infinite if any entry is not finite."""
-    largest, length = np.zeros(count), np.zeros(count)
-    for n in range(len(gap)):
-        size = abs(gap[n]) if abs(gap[n]) < np.inf else np.inf
-        largest[blocks[n]] = max(largest[blocks[n]], size)
-        length[blocks[n]] += size * size
-    for b in range(count):
-        length[b] = np.sqrt(length[b])
-    return largest, length
+class _Mixer:
+    """Anderson's history, for blocks of these ``sizes`` that lie one after another.
 
+    It is plain NumPy, since kernels for it would lengthen a first estimate of demand by half.
+    """
 
-@kernel
-def _advance(
-    x: Floats,
-    gap: Floats,
-    blocks: Ints,
-    moving: Bools,
-    depth: Ints,
-    slot: int,
-    last: Floats,
-    changes: Floats,
-    gram: Floats,
-) -> Floats:
-    """Record this point and return the next. Plane 0 of the history is gaps, plane 1 images."""
-    memory = gram.shape[1]
-    weights, products = np.zeros((len(depth), memory)), np.zeros((len(depth), memory))
-    for n in range(len(x)):
-        b = blocks[n]
-        if moving[b] and depth[b] >= 0:
-            change = changes[0, n, slot] = gap[n] - last[0, n]
-            changes[1, n, slot] = x[n] + gap[n] - last[1, n]
-            last[0, n], last[1, n] = gap[n], x[n] + gap[n]
-            for m in range(memory):
-                products[b, m] += changes[0, n, m] * change
-                weights[b, m] += changes[0, n, m] * gap[n]
+    def __init__(self, sizes: Ints, memory: int) -> None:
+        self.sizes, self.starts, self.slots = sizes, np.cumsum(sizes) - sizes, np.arange(memory)
+        self.gap, self.image = np.zeros((2, sizes.sum()))  # at the last point that was kept
+        self.gap_changes, self.image_changes = np.zeros((2, memory, sizes.sum()))
+        self.gram, self.best = np.zeros((len(sizes), memory, memory)), np.full(len(sizes), np.inf)
+        self.depth = np.full(len(sizes), -1)  # the changes that a block remembers; -1 at first
+        self.identity = np.eye(memory)
 
-    system = np.zeros((memory, memory))
-    for b in range(len(depth)):
-        if moving[b]:
-            for m in range(memory):
-                gram[b, slot, m] = gram[b, m, slot] = products[b, m]
-            _least_squares(gram[b], weights[b], slot, depth[b], system)
+    def _total(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.starts, axis=-1).T
 
-    following = np.zeros(len(x))
-    for n in range(len(x)):
-        b = blocks[n]
-        following[n] = last[1, n] if moving[b] else x[n]
-        for m in range(memory):
-            following[n] -= weights[b, m] * changes[1, n, m]
-    return following
+    @np.errstate(over="ignore")
+    def measure(self, gap: Floats) -> tuple[Floats, Floats]:
+        """The largest entry and the length of each block, infinite if any entry is not finite."""
+        size = np.fmin(np.abs(gap), np.inf)
+        return np.maximum.reduceat(size, self.starts), np.sqrt(self._total(size * size))
 
+    def review(self, length: Floats) -> bool:
+        """Undo each extrapolation that did badly. False if a plain step was not finite."""
+        undo = (self.depth > 0) & (length > _SETBACK * self.best)
+        self.depth = np.where(undo, -1, np.minimum(self.depth + 1, len(self.slots)))
+        self.best = np.where(undo, np.inf, np.minimum(self.best, length))
+        return not np.isinf(length[~undo]).any()
 
-@kernel
-def _least_squares(gram: Floats, weights: Floats, slot: int, depth: int, system: Floats) -> None:
-    """Solve the normal equations, in place, for the ``depth`` slots up to ``slot``."""
-    memory = len(weights)
-    for m in range(memory):
-        used = (slot - m) % memory < depth and gram[m, m] > 0.0
-        for k in range(memory):
-            system[m, k] = gram[m, k] if used else 0.0
-        system[m, m] = gram[m, m] * (1.0 + 1e-12) if used else 1.0
-        weights[m] = weights[m] if used else 0.0
-    if not solve_in_place(system, weights):
-        for m in range(memory):
-            weights[m] = 0.0
+    @np.errstate(all="ignore")
+    def advance(self, x: Floats, gap: Floats, moving: Bools, slot: int) -> Floats:
+        """Record this point in ``slot``, and return the next."""
+        kept = (moving & (self.depth >= 0)).repeat(self.sizes)
+        gap, image = np.where(kept, gap, self.gap), np.where(kept, x + gap, self.image)
+        self.gap_changes[slot], self.image_changes[slot] = gap - self.gap, image - self.image
+        self.gap, self.image, changes = gap, image, self.gap_changes
+        self.gram[:, slot] = self.gram[:, :, slot] = self._total(changes * changes[slot])
+
+        used = (slot - self.slots) % len(self.slots) < self.depth[:, None]
+        used &= self.gram.diagonal(axis1=1, axis2=2) > 0
+        system = np.where(used[..., None], self.gram * (1 + 1e-12 * self.identity), self.identity)
+        try:
+            weights = np.linalg.solve(system, (used * self._total(changes * gap))[..., None])
+        except np.linalg.LinAlgError:
+            weights = np.zeros((*used.shape, 1))
+        weights = weights[..., 0].T.repeat(self.sizes, axis=1)
+        mixed = image - np.einsum("mn,mn->n", weights, self.image_changes)
+        return np.where(moving.repeat(self.sizes), mixed, x)

@@ -33,7 +33,10 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """``numba.njit`` with a safe disk cache, NumPy's rules for division, and the GIL released."""
 
     def decorate(function: FunctionType) -> Any:
-        compiled: Any = numba.njit(**{"error_model": "numpy", "nogil": True, **options})(function)
+        usual: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+        if (function.__module__ or "").startswith("rentlab."):
+            usual["no_cfunc_wrapper"] = True  # nothing calls ours from C, and it slows compiling
+        compiled: Any = numba.njit(**usual | options)(function)
         if not _CONFIG.DISABLE_JIT:
             compiled._cache = _Cache(compiled)
         return compiled
