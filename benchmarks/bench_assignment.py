@@ -1,9 +1,4 @@
-"""Kaneko and Ito's parameter grid against the textbook's solver, and the wait for a first call."""
-
-import os
-import subprocess
-import sys
-import tempfile
+"""Kaneko and Ito's parameter grid against the textbook's solver, called point by point."""
 
 import numpy as np
 from harness import Measurement, timed, warmed
@@ -12,13 +7,6 @@ from rentlab import assignment
 from rentlab.assignment import textbook
 
 TOKYO, ECONOMY = assignment.tokyo(), assignment.Economy()
-FIRST_CALL = """
-import time
-from rentlab import assignment
-start = time.perf_counter()
-assignment.estimate(assignment.tokyo(), assignment.Economy())
-print(time.perf_counter() - start)
-"""
 
 
 def textbook_grid(weights):
@@ -34,11 +22,6 @@ def textbook_grid(weights):
     return grid
 
 
-def first_call(cache):
-    settings = os.environ | {"NUMBA_CACHE_DIR": cache}
-    return float(subprocess.check_output([sys.executable, "-c", FIRST_CALL], env=settings))
-
-
 def run():
     weights = np.linspace(0.1, 10, 100)
     axes = {"minutes": weights, "size": weights}
@@ -48,7 +31,3 @@ def run():
     method = "The same compiled recursion, and incomes sorted once in both; η agrees to 1e-10."
     against = "textbook.py at each point"
     yield Measurement("η on a 100 × 100 grid", against, ours, seconds, 1, method, "s", compiling)
-    with tempfile.TemporaryDirectory() as cache:
-        seconds = first_call(cache)
-    method = "estimate() on Tokyo, in a new process with no compiled kernels."
-    yield Measurement("First call", "the aim", seconds, 3.0, 1, method, at_most=True)

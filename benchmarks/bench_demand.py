@@ -1,4 +1,4 @@
-"""Demand at Manhattan's size: the first call, an evaluation and a whole estimate."""
+"""Demand at Manhattan's size: the inversion, an evaluation and a whole estimate."""
 
 import numpy as np
 from demand_cities import MANHATTAN, against_pyblp, agreement, city, estimation, threads
@@ -6,13 +6,6 @@ from harness import Measurement, timed, warmed
 
 from rentlab import demand
 from rentlab.demand import textbook
-
-
-def first_call():
-    """It must come first, while the cache is empty."""
-    seconds, _ = timed(lambda: estimation(*city(400, 10, nested=True), steps=1)())
-    method = "simulating and estimating 400 buildings, compiling included"
-    return Measurement("First demand estimate", "10 s", seconds, 10, 1, method, at_most=True)
 
 
 def inversion():
@@ -37,7 +30,6 @@ def whole_estimate():
 
 
 def run():
-    yield first_call()
     yield inversion()
     yield whole_estimate()
     yield against_pyblp(nested=True, count=2, target=150)

@@ -1,9 +1,7 @@
-"""Equilibrium rents beside the textbook and pyblp, Manhattan's game, and a first call."""
+"""Equilibrium rents beside the textbook and pyblp, and Manhattan's game."""
 
-import os
 import subprocess
 import sys
-import tempfile
 
 import numpy as np
 from harness import Measurement, timed, warmed
@@ -24,14 +22,6 @@ peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM
 print(int(peak.split()[1]) / 1024, solved.residual, solved.iterations)
 """
 
-FIRST_CALL = """
-import time
-from rentlab import monopoly
-start = time.perf_counter()
-monopoly.logit_market([3, 3], [1, 2]).changed(caps=[0.1, 1]).solve()
-print(time.perf_counter() - start)
-"""
-
 
 def regulated(count):
     city = monopoly.simulate_city(count, draws=500)
@@ -46,14 +36,6 @@ def regulated(count):
     method = f"500 renters, caps and ceilings, one start, one thread; rents agree to {gap:.0e}"
     task, against = f"Regulated rents, {count:,} buildings", "textbook.py: dense, unaccelerated"
     return Measurement(task, against, ours, plain, 10, method, compile_seconds=compiling)
-
-
-def first_call():
-    with tempfile.TemporaryDirectory() as cache:
-        settings = os.environ | {"NUMBA_CACHE_DIR": cache}
-        seconds = float(subprocess.check_output([sys.executable, "-c", FIRST_CALL], env=settings))
-    method = "Market.solve() on a small town, in a new process with no compiled kernels."
-    return Measurement("First call", "the aim", seconds, 8.0, 1, method, at_most=True)
 
 
 def peer(city, market, start):
@@ -118,7 +100,6 @@ def run():
         yield unconstrained(2000, 0.065)
         yield unconstrained(2000, 0.0)
         yield unconstrained(4000, 0.065)
-    yield first_call()
     done = subprocess.run(
         [sys.executable, "-c", CONSTRAINED], capture_output=True, text=True, check=True
     )

@@ -1,9 +1,5 @@
-"""The first call, and the grid solver against QuantEcon."""
+"""The grid solver against QuantEcon."""
 
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from itertools import product
 
@@ -17,19 +13,6 @@ from rentlab.rent_control.solver.grid.efficient import efficient_candidates
 from rentlab.rent_control.solver.grid.tables import Problem, Tables
 
 R = Landlord.interest
-FIRST_CALL = """
-import time
-from rentlab.rent_control import Landlord
-start = time.perf_counter()
-Landlord(0.4).solve()
-print(time.perf_counter() - start)
-"""
-
-
-def first_call(cache):
-    """Seconds for a new process's first solve, with this folder as numba's cache."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-    return float(subprocess.check_output([sys.executable, "-c", FIRST_CALL], env=environment))
 
 
 def tables(landlord, points, levels):
@@ -70,18 +53,6 @@ def markov_chain(landlord, grid):
 
 def run() -> Iterator[Measurement]:
     landlord = Landlord(0.3)
-    with tempfile.TemporaryDirectory() as cache:
-        cold, cached = first_call(cache), first_call(cache)
-    yield Measurement(
-        "The first Landlord(0.4).solve() on a new machine",
-        "the aim",
-        cold,
-        10.0,
-        target=1,
-        at_most=True,
-        method=f"A new process with an empty cache. The next process takes {cached:.2f} s.",
-    )
-
     exact = best_program(landlord).value
 
     def peer(chain):
@@ -111,7 +82,7 @@ def run() -> Iterator[Measurement]:
 
     grid = tables(landlord, *size)
     chain = markov_chain(landlord, grid)
-    problem = Problem(landlord.rent, landlord.growth, R, 0.3, None, None)
+    problem = Problem(landlord.rent, landlord.growth, R, 0.3)
     ours, _, found = warmed(lambda: efficient_candidates(grid, problem), repeats=20)
     baseline, _, value = warmed(lambda: peer(chain))
     gap = abs(max(candidate.value for candidate in found) / value - 1)

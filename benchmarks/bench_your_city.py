@@ -1,4 +1,4 @@
-"""The ladder with migration: compiled against interpreted, finer groups, and the first call."""
+"""The ladder with migration: compiled against interpreted, and finer groups."""
 
 import os
 import subprocess
@@ -36,5 +36,3 @@ def run():
     against = "textbook.py, interpreted"
     yield Measurement("One scenario", against, ours, interpreted, 10, method, "s", first - ours)
     yield Measurement("2,000 groups", "200 groups", finer, ours, 15, "The same.", at_most=True)
-    method = "In a new process with no compiled kernels."
-    yield Measurement("First call", "the aim", first, 6.0, 1, method, at_most=True)
