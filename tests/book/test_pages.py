@@ -119,3 +119,10 @@ def test_numbers_are_computed_before_the_prose_that_quotes_them(page_name, build
             known.update(names)
             text = str(cell.metadata)
         assert {role[1] for role in GLUE_ROLE.finditer(text)} <= known
+
+
+def test_the_reference_takes_no_sentence_for_a_type(whole_book, visit):
+    """Sphinx reads whatever precedes a colon, in a property's first line, as its type."""
+    page = visit("api")
+    assert page.locator("dl.property").count() > 50
+    assert page.locator("dl.property .field-list").all_text_contents() == []

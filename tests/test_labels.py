@@ -1,0 +1,94 @@
+"""One rule matches a Series to the rows, in every model."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rentlab import InputError, assignment, condos, demand, entry_game, monopoly, your_city
+from rentlab import latent_quality as lq
+from rentlab.labels import aligned
+
+ROWS = pd.Index(["a", "b", "c"])
+TASTE = 1.0, -1.0, 1.0, 1.0
+
+
+def first(*values):
+    return pd.Series(values, ROWS)
+
+
+def system():
+    lots = pd.DataFrame({"rent": [3.0, 4, 5], "share": [0.3, 0.2, 0.1]}, ROWS)
+    return demand.Demand(lots, demand.Model(), {"rent": -1.5}, share="share")
+
+
+def ladder(stock):
+    people = lq.Population.lognormal([lq.Taste(*TASTE)], 50, 0.5)
+    return lq.Market(first(1, 2, 3), stock, people, 1).solve().rents
+
+
+def entry(together):
+    alone = pd.DataFrame({1: first(3, 2, 1), 2: 1.0})
+    frame = pd.DataFrame({1: together, 2: -1.0})
+    both = frame if isinstance(together, pd.Series) else frame.to_numpy()
+    return entry_game.market_equilibria(alone, both).probabilities
+
+
+def epsilon(deviations):
+    market = assignment.equilibrium(first(90, 40, 0), [1, 1, 1], [800, 500, 300], 40)
+    return assignment.needed_epsilon(market, 40 / deviations, 1, 0)
+
+
+# Each takes one number for each of ROWS.
+MODELS = {
+    "units": lambda x: assignment.maximal_rents(first(90, 40, 0), x, np.arange(3, 11) * 100, 40),
+    "deviations": epsilon,
+    "stock": ladder,
+    "rents of bins": lambda x: lq.income_cutoffs(first(1, 2, 3), x, *TASTE),
+    "rents of buildings": lambda x: system().at(x).shares,
+    "costs": lambda x: monopoly.Market(system(), x).solve().rents,
+    "cost shocks": lambda x: condos.tokyo().solve().output(condos.State(8, first(9, 12, 30), x)),
+    "payoffs": entry,
+    "incomes": lambda x: your_city.City(first(0.2, 0.3, 0.5), x).ladder().quality,
+}
+VALUES = first(1.0, 2.0, 5.0)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_model_follows_the_rule(name):
+    solve, same = MODELS[name], np.testing.assert_array_equal
+    expected = solve(VALUES.to_numpy())
+    assert not np.array_equal(solve(np.array([1.0, 3.0, 4.0])), expected)
+    same(solve(VALUES.iloc[[2, 0, 1]]), expected)
+    same(solve(VALUES.reset_index(drop=True)), expected)
+    with pytest.warns(UserWarning, match="other labels, so it is matched by position"):
+        same(solve(VALUES.set_axis(["x", "y", "z"])), expected)
+    with pytest.raises(InputError, match=r"has no value in row c\. To go by position"):
+        solve(VALUES.rename({"c": "see"}))
+    with pytest.raises(InputError, match="unknown label in row d"):
+        solve(pd.concat([VALUES, pd.Series({"d": 7.0})]))
+
+
+def test_an_array_has_no_labels_to_match():
+    """The rows of a sorted table keep their old numbers, which must not reorder them."""
+    table = pd.DataFrame({"quality": [3.0, 2, 1], "cost": [0.3, 0.2, 0.1]}, [2, 0, 1])
+    market = monopoly.logit_market(table["quality"].to_numpy(), table["cost"])
+    np.testing.assert_array_equal(market.costs, table["cost"])
+
+
+def test_numbers_from_zero_are_labels_where_the_table_has_them_all():
+    counted = pd.Series([10, 11, 12])
+    assert aligned("x", counted, pd.Index([2, 0, 1])).tolist() == [12, 10, 11]
+    assert aligned("x", counted, pd.Index([2, 3, 4])).tolist() == [10, 11, 12]
+
+
+def test_repeated_labels_match_only_themselves():
+    twice = pd.Series([1, 2, 3], ["a", "a", "b"])
+    assert aligned("x", twice, twice.index).tolist() == [1, 2, 3]
+    with pytest.raises(InputError, match="labels repeat"):
+        aligned("x", twice[::-1], twice.index)
+
+
+def test_a_mapping_never_goes_by_position():
+    assert aligned("x", {"c": 9}, ROWS, others=[1, 2, 3]).tolist() == [1, 2, 9]
+    with pytest.raises(InputError, match="x has no value in rows a, b, c"):
+        aligned("x", {0: 1, 1: 2, 2: 3}, ROWS)
