@@ -1,8 +1,8 @@
-"""Where released modules and names live now. Programs that use the old paths keep working."""
+"""Where released modules live now. Programs that use the old paths keep working."""
 
 import importlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
@@ -41,7 +41,9 @@ MODULES: dict[str, str] = {
     "rent_control.paths": "rent_control.solver.paths",
     "rent_control.plans": "rent_control.solver.plans",
     "rent_control.tenancy": "rent_control.textbook rent_control.solver.steady",
-    "rent_control.grid": "rent_control.programs",
+    "rent_control.loss": "rent_control.sweeps rent_control.landlord",
+    "rent_control.programs": "rent_control.landlord rent_control.outcomes",
+    "rent_control.grid": "rent_control.landlord",
     "rent_control.grid_controlled": "rent_control.solver.grid.controlled",
     "rent_control.grid_efficient": "rent_control.solver.grid.efficient",
     "rent_control.grid_tables": "rent_control.solver.grid.tables",
@@ -95,13 +97,6 @@ MODULES: dict[str, str] = {
     "entry_game.study": "chapters.entry_game.study",
 }
 
-#: Old "module.name" to new, for a module that still exists. That module ends with
-#: ``__getattr__ = former_names(__name__)``.
-NAMES: dict[str, str] = {
-    "rent_control.landlord.Rehabilitation": "rent_control.lot.Rehabilitation",
-    "rent_control.programs.Outcome": "rent_control.outcomes.Outcome",
-}
-
 #: Code that released pages list, and what does its job now, where MODULES does not lead there.
 LISTINGS = {
     "condos.collocation.collocate": "condos.textbook.collocate",
@@ -123,18 +118,6 @@ LOOSE_CHECKS = {
 }
 
 
-def former_names(module: str) -> Callable[[str], Any]:
-    """A module's ``__getattr__``, which finds the names that have left it."""
-
-    def find(name: str) -> Any:
-        home, _, now = NAMES.get(f"{module}.{name}".removeprefix("rentlab."), "").rpartition(".")
-        if not home:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"rentlab.{home}"), now)
-
-    return find
-
-
 class _OldPaths(MetaPathFinder, Loader):
     """Serves an old module path with the contents of its heirs."""
 
@@ -144,7 +127,6 @@ class _OldPaths(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         for heir in map(importlib.import_module, reversed(_heirs(module.__name__))):
             vars(module).update({k: v for k, v in vars(heir).items() if not k.startswith("__")})
-        vars(module)["__getattr__"] = former_names(module.__name__)
         sys.modules[module.__name__.rpartition(".")[0]].__class__ = _Package
 
     def get_code(self, name: str) -> CodeType:

@@ -71,9 +71,18 @@ def test_every_alias_leads_somewhere_and_hides_no_function():
         before = vars(importlib.import_module(package)).get(name)
         module = importlib.import_module(f"rentlab.{old}")
         assert getattr(importlib.import_module(package), name) is (before or module)
-    for old in aliases.NAMES:
-        module, _, name = f"rentlab.{old}".rpartition(".")
-        assert hasattr(importlib.import_module(module), name), old
+
+
+def test_the_landlords_names_are_at_their_released_paths():
+    released = {
+        "landlord": "Landlord Rehabilitation Primitives",
+        "loss": "Comparison compare sweep",
+        "programs": "Outcome Program best_program program",
+        "grid": "solve_on_grid",
+    }
+    for module, names in released.items():
+        old = importlib.import_module(f"rentlab.rent_control.{module}")
+        assert set(names.split()) <= set(vars(old)), module
 
 
 def test_an_old_path_runs_as_a_command(monkeypatch, capsys):

@@ -1,11 +1,16 @@
 """Arnott and Shevyakhova's landlord: maintenance with and without tenancy rent control."""
 
 from rentlab.rent_control.diagnostics import bellman_roots, saddle_point
-from rentlab.rent_control.landlord import Landlord
-from rentlab.rent_control.loss import Comparison, compare, sweep
-from rentlab.rent_control.lot import Rehabilitation
-from rentlab.rent_control.outcomes import Outcome, Program
-from rentlab.rent_control.programs import best_program, program, solve_on_grid
+from rentlab.rent_control.landlord import (
+    Landlord,
+    Rehabilitation,
+    best_program,
+    compare,
+    program,
+    solve_on_grid,
+)
+from rentlab.rent_control.outcomes import Comparison, Outcome, Program
+from rentlab.rent_control.sweeps import sweep
 from rentlab.rent_control.textbook import Saddle
 
 __all__ = [

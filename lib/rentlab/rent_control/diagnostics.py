@@ -5,19 +5,19 @@ import pandas as pd
 from numpy.polynomial import Polynomial
 
 from rentlab.limits import checked
-from rentlab.rent_control.lot import Lot
+from rentlab.rent_control.landlord import Landlord
 from rentlab.rent_control.solver.steady import completed, steady_value
 from rentlab.rent_control.textbook import Saddle, saddle, tenancy
 
 
 @checked
-def saddle_point(landlord: Lot) -> Saddle:
+def saddle_point(landlord: Landlord) -> Saddle:
     """The rest point without control: ``quality``, ``price``, and each arm's rate and slope."""
     return saddle(landlord._primitives())
 
 
 @checked
-def bellman_roots(landlord: Lot) -> pd.DataFrame:
+def bellman_roots(landlord: Landlord) -> pd.DataFrame:
     """Every real quadratic A0 + A1·q + A2·q² that solves the controlled Bellman equation (62).
 
     ``persistence`` is K₁, the slope of closing quality in opening quality. The first row is the

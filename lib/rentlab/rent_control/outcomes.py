@@ -1,4 +1,4 @@
-"""A solved program: its value, its notes and its path."""
+"""A solved program with its path, and the two best programs compared."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ import pandas as pd
 
 from rentlab import checks
 from rentlab.limits import Positive, Several, checked
-from rentlab.rent_control.lot import Lot
 from rentlab.results import Result
 
 _REPLACED = {
@@ -32,7 +31,7 @@ class Program(Result):
             grid, the relative change in value over the last refinements.
     """
 
-    landlord: Lot
+    landlord: Any  # the Landlord, whose module imports this one
     controlled: bool
     kind: str
     value: float
@@ -109,3 +108,35 @@ class Program(Result):
 
 
 Outcome = Program
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
+    """The best program without control and with it."""
+
+    uncontrolled: Program
+    controlled: Program
+
+    @property
+    def loss(self) -> float:
+        """The fall in the value of the lot. Tenants are as well off as before, so it is waste."""
+        return self.uncontrolled.value - self.controlled.value
+
+    @property
+    def relative_loss(self) -> float:
+        """The loss as a fraction of the uncontrolled value."""
+        return self.loss / self.uncontrolled.value if self.uncontrolled.value else 0.0
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.concat([self.uncontrolled.to_frame(), self.controlled.to_frame()])
+
+    def notes(self) -> list[str]:
+        notes = [
+            f"The deadweight loss is {self.loss:.4g}, or {self.relative_loss:.2%} of the value."
+        ]
+        error = self.uncontrolled.residual + self.controlled.residual
+        if self.controlled._custom and abs(self.relative_loss) < 10 * error:
+            notes.append(
+                f"The grid's error, about {error:.3%}, is large beside it. Lower tolerance."
+            )
+        return [*notes, *dict.fromkeys(self.uncontrolled.notes() + self.controlled.notes())]

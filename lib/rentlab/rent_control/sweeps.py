@@ -1,7 +1,4 @@
-"""The deadweight loss from tenancy rent control, for one landlord or over construction costs."""
-
-from dataclasses import dataclass
-from functools import partial
+"""The deadweight loss from tenancy rent control, over a range of construction costs."""
 
 import numpy as np
 import pandas as pd
@@ -12,63 +9,9 @@ from rentlab.arrays import Floats
 from rentlab.labels import index_of
 from rentlab.limits import checked
 from rentlab.numerics import kernel
-from rentlab.rent_control.lot import Lot
-from rentlab.rent_control.outcomes import Program
-from rentlab.rent_control.programs import best_program, solve_on_grid
-from rentlab.rent_control.solver.grid.tables import Growth, Rent
+from rentlab.rent_control.landlord import Landlord
 from rentlab.rent_control.solver.plans import KINDS, controlled_plans, efficient_plans, values
 from rentlab.rent_control.textbook import Primitives
-from rentlab.results import Result
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Result):
-    """The best program without control and with it."""
-
-    uncontrolled: Program
-    controlled: Program
-
-    @property
-    def loss(self) -> float:
-        """The fall in the value of the lot. Tenants are as well off as before, so it is waste."""
-        return self.uncontrolled.value - self.controlled.value
-
-    @property
-    def relative_loss(self) -> float:
-        """The loss as a fraction of the uncontrolled value."""
-        return self.loss / self.uncontrolled.value if self.uncontrolled.value else 0.0
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.concat([self.uncontrolled.to_frame(), self.controlled.to_frame()])
-
-    def notes(self) -> list[str]:
-        notes = [
-            f"The deadweight loss is {self.loss:.4g}, or {self.relative_loss:.2%} of the value."
-        ]
-        error = self.uncontrolled.residual + self.controlled.residual
-        if self.controlled._custom and abs(self.relative_loss) < 10 * error:
-            notes.append(
-                f"The grid's error, about {error:.3%}, is large beside it. Lower tolerance."
-            )
-        return [*notes, *dict.fromkeys(self.uncontrolled.notes() + self.controlled.notes())]
-
-
-def compare(
-    landlord: Lot,
-    *,
-    rent: Rent | None = None,
-    growth: Growth | None = None,
-    tolerance: float = 1e-4,
-) -> Comparison:
-    """What tenancy rent control does to this landlord.
-
-    With a ``rent`` or ``growth`` function of your own, :func:`solve_on_grid` finds both programs
-    to the relative ``tolerance``. Otherwise they are exact.
-    """
-    if rent is None and growth is None:
-        return Comparison(best_program(landlord), best_program(landlord, controlled=True))
-    solve = partial(solve_on_grid, landlord, rent=rent, growth=growth, tolerance=tolerance)
-    return Comparison(solve(controlled=False), solve(controlled=True))
 
 
 @kernel
@@ -85,7 +28,7 @@ def _sweep(p: Primitives, years: float, costs: Floats) -> Floats:
 
 
 @checked
-def sweep(landlord: Lot, construction_costs: ArrayLike) -> pd.DataFrame:
+def sweep(landlord: Landlord, construction_costs: ArrayLike) -> pd.DataFrame:
     """All six programs at each construction cost, which replaces the landlord's own.
 
     The columns have two levels. Under "uncontrolled" and "controlled" are the value of each kind
