@@ -155,6 +155,14 @@ def test_the_table_has_each_figure_under_the_users_labels(economy, utilities):
     pd.testing.assert_frame_equal(turned, table)
 
 
+def test_a_bin_of_almost_no_homes_clears_wherever_it_lies():
+    miami = lq.miami()
+    for j in range(1, len(miami.stock)):
+        stock = np.where(np.arange(len(miami.stock)) == j, 1e-8, miami.stock)
+        solved = lq.equilibrium(miami.quality, stock, miami.population, miami.rents[0])
+        np.testing.assert_allclose(solved.sorting.sum(axis=0), stock / stock.sum(), atol=1e-9)
+
+
 def test_incomes_change_about_their_median(city):
     people = lq.Population.lognormal(city.tastes, 5000, 0.7).changed(growth=0.2, inequality=1.5)
     ranks = [0.1, 0.5, 0.95]

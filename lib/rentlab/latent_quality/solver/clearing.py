@@ -14,6 +14,7 @@ from rentlab.numerics.roots import bracketed_root
 
 SOLVED, PRICED_OUT, STALLED = 0, 1, 2
 TOLERANCE = 1e-10
+_WIDE = 40.0  # in logs, how far a step in rent may be from the lowest rent
 
 
 @kernel
@@ -72,11 +73,12 @@ def _excess(log_rise: float, rung: _Rung) -> float:
 @kernel
 def climb(rents: Floats, stock: Floats, demand: Demand) -> None:
     """Fill in the rents above the lowest, one rung at a time, as if no type skipped a bin."""
-    housed, least = 0.0, math.log(rents[0]) - 40
+    low, high, housed = math.log(rents[0]) - _WIDE, math.log(rents[0]) + _WIDE, 0.0
     for j in range(len(rents) - 1):
         housed += stock[j]
-        found = bracketed_root(_excess, least, least + 80, _Rung(demand, j, rents[j], housed), 1e-6)
-        rents[j + 1] = rents[j] + math.exp(least if math.isnan(found) else found)
+        tolerance = 1e-4 * min(stock[j], stock[j + 1])  # a rougher rent could empty a thin bin
+        found = bracketed_root(_excess, low, high, _Rung(demand, j, rents[j], housed), tolerance)
+        rents[j + 1] = rents[j] + math.exp(low if math.isnan(found) else found)
 
 
 # Plain Python, so that a first call need not compile its callees twice. Explorers compile it.
