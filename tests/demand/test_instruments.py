@@ -75,3 +75,9 @@ def test_bad_input_is_named(table):
         differentiation_instruments(table, "lift", kind="cubic")
     with pytest.raises(InputError, match=r"borough is not a finite number.* in rows 0, 3"):
         differentiation_instruments(table, "borough")
+
+
+def test_a_rival_one_deviation_away_is_judged_by_the_difference():
+    x = 0.1 * np.array([1, 3, 3, 3, 4, 4])  # the deviation is 0.1, to rounding
+    found = differentiation_instruments({"x": x}, "x", kind="local")["local_x"]
+    np.testing.assert_array_equal(found, (np.abs(x[:, None] - x) < x.std()).sum(axis=1) - 1)

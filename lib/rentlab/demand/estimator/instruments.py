@@ -91,16 +91,24 @@ def _sum_within(groups: Groups, x: Floats, widths: Floats | None) -> Floats:
             squares = (values - groups.total(values) / sizes) ** 2
             out[:, k] = sizes * squares + groups.total(squares)
         else:
-            out[:, k] = _count_close(values, widths[k], groups.codes)
+            order = np.lexsort((values, groups.codes))
+            out[order, k] = _count_close(values[order], widths[k], groups.starts)
     return out
 
 
-def _count_close(values: Floats, width: float, codes: Ints) -> Ints:
-    """How many of its group lie within ``width`` of each value: a difference of two ranks."""
-    ordered, first = np.sort(values), codes * len(values)  # each group has its own range of ranks
-    ranks = np.sort(first + ordered.searchsorted(values))
-    low, high = ordered.searchsorted(values - width, "right"), ordered.searchsorted(values + width)
-    return np.maximum(ranks.searchsorted(first + high) - ranks.searchsorted(first + low), 0)
+@kernel
+def _count_close(values: Floats, width: float, starts: Ints) -> Floats:
+    """How many of its group lie within ``width`` of each value, for values sorted in groups."""
+    counts = np.zeros(len(values))
+    for g in range(len(starts) - 1):
+        low = high = starts[g]
+        for j in range(starts[g], starts[g + 1]):
+            while low < high and values[j] - values[low] >= width:
+                low += 1
+            while high < starts[g + 1] and values[high] - values[j] < width:
+                high += 1
+            counts[j] = high - low if width > 0 else 0
+    return counts
 
 
 @kernel
