@@ -8,9 +8,8 @@ from typing import Annotated, Literal, get_args, get_origin, get_type_hints
 
 import pytest
 
-from rentlab import InputError, assignment, limits
-from rentlab.limits import Count, Names, Positive, checked, within
-from rentlab.parameters import Parameters
+from rentlab import InputError, assignment, demand, limits
+from rentlab.limits import Count, Positive, checked
 from rentlab.paths import PACKAGE
 
 
@@ -27,9 +26,14 @@ def call(
 
 
 @dataclass(frozen=True)
-class Town(Parameters):
-    rent: Annotated[float, within(above=0, at_most=9)]
-    traits: Names = ()
+class Taxed(assignment.Economy):
+    tax: Annotated[float, "per cent"] = 0.0
+    source: "NotImported | None" = None  # noqa: F821
+
+
+@dataclass(frozen=True, slots=True)
+class Slim(assignment.Term):
+    pass
 
 
 def test_arguments_are_converted_by_position_and_by_name():
@@ -65,11 +69,17 @@ def test_a_checked_function_keeps_its_signature_and_can_go_to_a_worker():
 
 
 def test_fields_are_checked_when_made_and_when_changed():
-    assert Town(3, "age").traits == ("age",)
-    with pytest.raises(InputError, match="rent must be at most 9, not 10"):
-        Town(3).changed(rent=10)
-    with pytest.raises(InputError, match="traits names 'age' more than once"):
-        Town(3, ["age", "age"])
+    assert demand.Model(random="age").random == ("age",)
+    with pytest.raises(InputError, match="random names 'age' more than once"):
+        demand.Model().changed(random=["age", "age"])
+
+
+def test_a_users_subclass_keeps_our_limits_and_its_own_annotations():
+    assert Taxed(tax=-1).changed(lowest_rent=50).tax == -1
+    with pytest.raises(InputError, match="lowest_rent must be at least 0"):
+        Taxed(lowest_rent=-1)
+    with pytest.raises(InputError, match="power must be at least 0"):
+        Slim(1, -3)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ The fields of a model object are checked in the same way.
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -48,20 +48,20 @@ def checked(function: Function) -> Function:
 
     @functools.wraps(function)
     def call(*args: Any, **keywords: Any) -> Any:
-        first = admitted(function, dict(zip(names, args, strict=False)))
-        return function(*first.values(), *args[len(names) :], **admitted(function, keywords))
+        limits = limits_of(function)
+        first = _admitted(limits, zip(names, args, strict=False))
+        return function(*first.values(), *args[len(names) :], **_admitted(limits, keywords.items()))
 
     return call  # type: ignore[return-value]
 
 
-def admitted(owner: Any, values: dict[str, Any]) -> dict[str, Any]:
-    """``values`` as the annotations of a function or a class admit them: a Count of 3.0 is 3."""
-    limits = _limits(owner)
-    return {name: limits[name](name, v) if name in limits else v for name, v in values.items()}
+def _admitted(limits: dict[str, Check], given: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    return {name: limits[name](name, value) if name in limits else value for name, value in given}
 
 
 @functools.cache
-def _limits(owner: Any) -> dict[str, Check]:
+def limits_of(owner: Any) -> dict[str, Check]:
+    """The check of each argument or field that has one. It may convert: a Count of 3.0 is 3."""
     hints = get_type_hints(owner, include_extras=True)
     return {name: check for name, hint in hints.items() if (check := _check_for(hint))}
 

@@ -4,7 +4,7 @@ import dataclasses
 from typing import Any, Self
 
 from rentlab.errors import InputError
-from rentlab.limits import admitted
+from rentlab.limits import limits_of
 
 
 class Parameters:
@@ -12,7 +12,10 @@ class Parameters:
 
     def __post_init__(self) -> None:
         """Hold each field to its annotation. A model adds any checks that involve several."""
-        vars(self).update(admitted(type(self), vars(self)))
+        # A user's subclass may annotate its own fields in any way, so read only our class.
+        ours = next(kind for kind in type(self).__mro__ if kind.__module__.startswith("rentlab."))
+        for name, check in limits_of(ours).items():
+            object.__setattr__(self, name, check(name, getattr(self, name)))
 
     def changed(self, **fields: Any) -> Self:
         """A copy with these fields changed, checked as a new one is."""
