@@ -142,7 +142,13 @@ def same_length(**named: Sized) -> None:
         raise InputError(f"Lengths must agree, but {lengths}.")
 
 
-def rows(bad: ArrayLike, problem: str, labels: ArrayLike | None = None, advice: str = "") -> None:
+def rows(
+    bad: ArrayLike,
+    problem: str,
+    labels: ArrayLike | None = None,
+    advice: str = "",
+    error: type[InputError] = InputError,
+) -> None:
     """Raise "``problem`` in rows ..." if any of ``bad`` is true.
 
     Rows are named by ``labels`` (a DataFrame's index, say), or else counted from zero.
@@ -150,15 +156,12 @@ def rows(bad: ArrayLike, problem: str, labels: ArrayLike | None = None, advice: 
     positions = np.flatnonzero(np.asarray(bad))
     if positions.size:
         names = positions if labels is None else np.asarray(labels)[positions]
-        raise InputError(f"{problem} in {name_rows(names)}. {advice}".strip())
+        raise error(f"{problem} in {name_rows(names)}. {advice}".strip())
 
 
 def solvable(bad: ArrayLike, problem: str, labels: ArrayLike | None, advice: str = "") -> None:
     """Like :func:`rows`, where the inputs are well formed but the model has no solution."""
-    try:
-        rows(bad, problem, labels, advice)
-    except InputError as error:
-        raise NoSolutionError(*error.args) from None
+    rows(bad, problem, labels, advice, NoSolutionError)
 
 
 def name_rows(names: ArrayLike, shown: int = 8) -> str:

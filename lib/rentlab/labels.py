@@ -1,5 +1,6 @@
 """One value a row, matched to the rows by label. Every model follows the rule in ``aligned``."""
 
+import sys
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -11,38 +12,58 @@ from rentlab import checks
 from rentlab.arrays import Bools, Floats
 from rentlab.errors import InputError
 
+_ADVICE = "Give it the rows' labels, or pass its .to_numpy() to go by position."
+_OURS = ("rentlab.", "dataclasses")
+
 
 def index_of(*columns: Any) -> pd.Index | None:
     """The labels of the first Series or DataFrame among ``columns``, if there is one."""
     return next((x.index for x in columns if isinstance(x, pd.Series | pd.DataFrame)), None)
 
 
-def aligned(name: str, values: Any, index: pd.Index | None, others: Any = None) -> Any:
+def aligned(
+    name: str, values: Any, index: pd.Index | None, others: Any = None, *, strict: bool = False
+) -> Any:
     """``values`` in the order of ``index``. If either has no labels, they go by position.
 
-    So they do if the lengths agree but the labels cannot be meant for each other: one set merely
-    counts its rows, or the two have none in common. That draws a warning, unless it is ``values``
-    that counts. Given ``others`` to fall back on, ``values`` may name only some rows.
+    A Series of the right length whose labels do not match goes by position too, with a warning,
+    or is refused if ``strict``. Given ``others`` to fall back on, it may name only some rows.
     """
-    named = isinstance(values, Mapping)
-    given = pd.Series(values) if named else values
-    if index is None or (own := index_of(given)) is None or own.equals(index):
+    if index is None or not isinstance(values, Mapping | pd.Series | pd.DataFrame):
+        return values
+    given = pd.Series(values) if isinstance(values, Mapping) else values
+    if given.index.equals(index):
         return given
-    foreign, counting = ~own.isin(index), pd.RangeIndex(len(index))
-    if not named and len(own) == len(index) and foreign.any():
-        if own.equals(counting):
-            return given.set_axis(index)
-        if index.equals(counting) or foreign.all():
-            warnings.warn(f"{name} has other labels, so it is matched by position.", stacklevel=2)
-            return given.set_axis(index)
-    if not (own.is_unique and index.is_unique):
-        raise InputError(f"{name} cannot be matched by label, because labels repeat.")
-    advice, absent = "To go by position, pass its .to_numpy().", ~index.isin(own)
-    checks.rows(absent & (others is None), f"{name} has no value", index, advice)
-    checks.rows(foreign, f"{name} has an unknown label", own, "Leave it out.")
-    if not absent.any():
-        return given.reindex(index)
-    return given.astype(object).reindex(index).mask(absent, np.asarray(others, dtype=object))
+    if given.empty and others is not None:
+        return others
+    own, rows = (labels.to_flat_index().astype(object) for labels in (given.index, index))
+    unknown, absent = ~own.isin(rows), ~rows.isin(own)
+    repeats = not (own.is_unique and rows.is_unique)
+    by_position = len(own) == len(rows) and not (strict or isinstance(values, Mapping))
+    if by_position and (repeats or unknown.any()):
+        counting = pd.RangeIndex(len(rows))
+        if not (unknown.all() and (own.equals(counting) or rows.equals(counting))):
+            fault = f"lacks {checks.name_rows(rows[absent], 3)}" if absent.any() else "has repeats"
+            _warn(f"The index of {name} {fault}, so it is taken by position. {_ADVICE}")
+        return given.set_axis(index)
+
+    if repeats:
+        raise InputError(f"{name} cannot be matched by label, because labels repeat. {_ADVICE}")
+    if others is None:
+        checks.rows(absent, f"{name} has no value", rows, _ADVICE)
+    checks.rows(unknown, f"{name} has an unknown label", own, "Leave it out.")
+    ordered = given.iloc[own.get_indexer(rows)].set_axis(index)
+    if absent.any():
+        return ordered.astype(object).mask(absent, np.asarray(others, dtype=object))
+    return ordered
+
+
+def _warn(message: str) -> None:
+    """Warn at the user's own line, however deep in the library we are."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OURS):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def per_row(name: str, values: Any, index: pd.Index) -> Floats:

@@ -79,11 +79,11 @@ class Estimate(Result):
     """Base of the results that have ``estimates`` and ``standard_errors``, both by name."""
 
     def to_frame(self) -> pd.DataFrame:
-        this: Any = self
-        return this.estimates.to_frame("estimate").assign(**{_ERROR: this.standard_errors})
+        fit: Any = self  # the two may be fields or properties, so neither is declared here
+        errors = fit.standard_errors.reindex(fit.estimates.index)
+        return pd.DataFrame({"estimate": fit.estimates, "standard error": errors})
 
 
-_ERROR = "standard error"
 _SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "≈": "~", "±": "+/-", "×": "x", "∞": "inf"}
 
 

@@ -146,8 +146,9 @@ def test_labels_are_kept_matched_and_named(equilibrium, start):
     assert table.to_frame()["cost_shock"].to_dict() == shock.to_dict()
     with pytest.raises(InputError, match="fringe = 300 in row 2010"):
         equilibrium.output(State(8, fringe.replace(30, 300), 0))
-    with pytest.raises(InputError, match="cost_shock has no value in row 2011"):
-        equilibrium.output(State(8, fringe, shock.rename({2011: 2012})))
+    with pytest.warns(UserWarning, match="cost_shock lacks row 2011, so it is taken by position"):
+        lagged = equilibrium.output(State(8, fringe, shock.rename({2011: 2009})))
+    assert lagged == pytest.approx(equilibrium.output(State(8, [12, 30], [0, 9])))
     rows = pd.DataFrame({"firm": "a", "year": [1, 1.5], "output": 1}, ["north", "south"])
     with pytest.raises(InputError, match="row south"):
         FirmPanel.from_table(rows, leaders=1)

@@ -1,6 +1,7 @@
 """Competitive equilibrium for given qualities, stocks and incomes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,8 @@ class Equilibrium(Result):
         """The money each household could give up and still be as well off as ``before``."""
         if self.money != before.money or len(self.incomes) != len(before.incomes):
             raise InputError("Gains compare the same households, with one utility of money.")
-        then = aligned("before", before.households()["utility"], self._households).to_numpy()
+        then = before.utility if before._households is None else before.households()["utility"]
+        then = np.asarray(aligned("before", then, self._households))
         g = as_money(self.money)
         needed = (then - self.quality[self.category]) / g.weight
         base = np.exp(needed) if g.power == 0 else np.maximum(needed, 0) ** (1 / g.power)
@@ -111,17 +113,16 @@ def equilibrium(
     ranked = np.full(len(order), lowest_rent)
     ranked[: bottom + 1] = textbook.climb(rungs, at_margin, lowest_rent, as_money(money))
     if np.isnan(ranked[bottom]):
-        poorest = richest_first[-1] if names is None else names[richest_first[-1]]
         raise NoSolutionError(
             f"lowest_rent ({lowest_rent:g}) leaves nothing to live on for the poorest household "
-            f"(row {poorest} of incomes, {at_margin[-1]:g})."
+            f"(row {_label(names, richest_first[-1])} of incomes, {at_margin[-1]:g})."
         )
     if np.isnan(ranked[0]):
         blocked = np.flatnonzero(np.isnan(ranked))[-1]
         raise NoSolutionError(
-            f"The rent of the category in row {categories[order[blocked]]} would take all the "
-            f"income ({at_margin[blocked]:g}) of its marginal household. Its quality is too far "
-            "above the next category's: narrow the gap, or raise incomes or the weight of money."
+            f"The rent of the category in row {_label(categories, order[blocked])} would take all "
+            f"the income ({at_margin[blocked]:g}) of its marginal household. Its quality is too "
+            "far above the next one's: narrow the gap, or raise incomes or the weight of money."
         )
     rents, category = np.empty(len(order)), np.empty(households, dtype=np.int64)
     rents[order] = ranked
@@ -167,14 +168,18 @@ def rationalising_quality(
     order = np.argsort(-rents)
     left = textbook.marginal_incomes(units[order], incomes) - rents[order]
     problem = "The rent takes all the marginal household's income"
-    checks.rows(left <= max(0.0, -g.shift), problem, categories[order])
+    checks.rows(left <= max(0.0, -g.shift), problem, _label(categories, order))
     return textbook.rationalising_quality(rents, units, incomes, g)
 
 
-def _categories(name: str, values: ArrayLike, units: ArrayLike) -> tuple[Floats, Ints, pd.Index]:
+def _categories(name: str, values: ArrayLike, units: ArrayLike) -> tuple[Floats, Ints, Any]:
     numbers, index = checks.array(name, values).copy(), index_of(values)
     units = checks.array("units", aligned("units", units, index))
     checks.same_length(**{name: numbers, "units": units})
     checks.rows((units < 0) | (units % 1 != 0), "units is negative or not a whole number", index)
     checks.number("the total of units", units.sum(), above=0, below=2.0**53)
-    return numbers, units.astype(np.int64), pd.RangeIndex(len(units)) if index is None else index
+    return numbers, units.astype(np.int64), index
+
+
+def _label(index: pd.Index | None, place: Any) -> Any:
+    return place if index is None else index[place]

@@ -103,11 +103,12 @@ class Equilibrium(Result):
 
     def _states(self, state: State) -> Floats:
         """States as one array, with the stocks, the fringe and the shock on its last axis."""
-        parts, lifespan = checks.listed(state), self.market.lifespan
-        index = index_of(*parts)
+        lifespan = self.market.lifespan
         try:
-            parts = [aligned(*part, index) for part in zip(State._fields, parts, strict=True)]
-            stock, fringe, shock = (np.asarray(part, dtype=float) for part in parts)
+            stock, fringe, shock = state
+            index = index_of(stock, fringe, shock)
+            fringe, shock = aligned("fringe", fringe, index), aligned("cost_shock", shock, index)
+            stock, fringe, shock = (np.asarray(x, dtype=float) for x in (stock, fringe, shock))
             several = lifespan > 1 and stock.ndim > 0
             stocks = list(np.moveaxis(stock, -1, 0)) if several else [stock] * lifespan
             states = np.stack(np.broadcast_arrays(*stocks, fringe, shock), axis=-1)

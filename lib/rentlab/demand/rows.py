@@ -101,7 +101,7 @@ class Rows:
 
     def aligned(self, given: Any, what: str) -> np.ndarray:
         """One value for each row. A Series or a DataFrame is matched by its labels."""
-        given = aligned(what, given, self.index)
+        given = aligned(what, given, self.index, strict=True)
         values = np.asarray(given, dtype=object if isinstance(given, list | tuple) else None)
         if values.shape[:1] != (len(self),) or values.ndim > 1 + isinstance(given, pd.DataFrame):
             raise InputError(

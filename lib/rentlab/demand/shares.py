@@ -35,7 +35,8 @@ def mean_utilities(
     arguments are matched to its labels.
     """
     observed, index = checks.array("shares", shares), index_of(shares)
-    table = checks.array("deviations", aligned("deviations", deviations, index), ndim=2)
+    deviations = aligned("deviations", deviations, index, strict=True)
+    table = checks.array("deviations", deviations, ndim=2)
     checks.same_length(shares=observed, deviations=table)
     if index is None and isinstance(nests, pd.Series):
         nests = nests.to_numpy()

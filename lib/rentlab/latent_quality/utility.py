@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import InputError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import index_of
 from rentlab.latent_quality import textbook
 from rentlab.latent_quality.solver.envelope import leaving_incomes
 from rentlab.limits import Negative, Positive, checked
@@ -69,8 +69,8 @@ def rising(name: str, values: ArrayLike) -> Floats:
 
 
 def ladder(quality: ArrayLike, rents: ArrayLike) -> tuple[Floats, Floats]:
-    """Qualities and their rents, checked and matched."""
-    h, v = rising("quality", quality), rising("rents", aligned("rents", rents, index_of(quality)))
+    """Qualities and their rents. Both must rise, which leaves only one way to pair them."""
+    h, v = rising("quality", quality), rising("rents", rents)
     checks.same_length(quality=h, rents=v)
     return h, v
 

@@ -10,7 +10,7 @@ from scipy import linalg
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.demand import Demand, Model
-from rentlab.labels import aligned, index_of, per_row
+from rentlab.labels import index_of, per_row
 from rentlab.limits import Positive, checked
 from rentlab.monopoly.market import Market
 from rentlab.results import Result
@@ -31,7 +31,6 @@ def logit_market(
     ``incomes``, or in proportion to ``weights``. Add owners and limits with ``changed``.
     """
     quality, costs, index = _parcels(quality, costs)
-    weights = aligned("weights", weights, index_of(incomes))
     incomes = checks.array("incomes", incomes)
     mass = np.ones(len(incomes)) if weights is None else checks.positive("weights", weights)
     checks.same_length(incomes=incomes, weights=mass)
@@ -108,6 +107,8 @@ def vertical_equilibrium(
 
 
 def _parcels(quality: ArrayLike, costs: ArrayLike) -> tuple[Floats, Floats, pd.Index]:
+    """Both as arrays, and the labels of the first that has any."""
     values, index = checks.array("quality", quality), index_of(quality, costs)
-    index = pd.RangeIndex(len(values)) if index is None or len(index) != len(values) else index
+    if index is None or len(index) != len(values):
+        index = pd.RangeIndex(len(values))
     return values, checks.array("costs", per_row("costs", costs, index)), index

@@ -10,7 +10,7 @@ from functools import partial
 from rentlab import checks
 from rentlab.arrays import Floats
 from rentlab.errors import InputError, NoSolutionError
-from rentlab.limits import Count, NonNegative, Positive, Switch, checked
+from rentlab.limits import NonNegative, Positive, Switch, checked
 from rentlab.parameters import Parameters
 from rentlab.rent_control.outcomes import Comparison, Program
 from rentlab.rent_control.solver import plans
@@ -106,7 +106,7 @@ def best_program(landlord: Landlord, controlled: Switch = False) -> Program:
 
 @checked
 def program(
-    landlord: Landlord, kind: str, controlled: Switch = False, *, tenancies: Count | None = None
+    landlord: Landlord, kind: str, controlled: Switch = False, *, tenancies: int | None = None
 ) -> Program:
     """The best program of one ``kind``: "steady state", "demolition" or "rehabilitation".
 
@@ -117,7 +117,7 @@ def program(
             says that the program does not exist, or if the rehabilitation would lower quality.
     """
     checks.choice("kind", kind, KINDS)
-    fixed = checks.count("tenancies", tenancies or 0, at_least=0, at_most=1_000_000)
+    fixed = 0 if tenancies is None else checks.count("tenancies", tenancies, at_most=1_000_000)
     if fixed and (not controlled or kind == KINDS[STEADY]):
         raise InputError("tenancies applies only to a controlled demolition or rehabilitation.")
     plan = _plans(landlord, controlled, fixed)[KINDS.index(kind)]
@@ -139,7 +139,7 @@ def solve_on_grid(
     *,
     rent: Rent | None = None,
     growth: Growth | None = None,
-    tenancies: Count | None = None,
+    tenancies: int | None = None,
     highest_quality: Positive | None = None,
     tolerance: Positive = 1e-4,
 ) -> Program:
@@ -158,7 +158,7 @@ def solve_on_grid(
         highest_quality: The most at which the first grid ends. It grows from there if need be.
         tolerance: The largest relative change in value, over the last refinements, to accept.
     """
-    fixed = checks.count("tenancies", tenancies or 0, at_least=0, at_most=10_000)
+    fixed = 0 if tenancies is None else checks.count("tenancies", tenancies, at_most=10_000)
     if fixed and not controlled:
         raise InputError("tenancies applies only under control.")
     p = landlord._primitives()

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rentlab import checks, tables
 from rentlab.arrays import Floats
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import index_of
 from rentlab.limits import NonNegative, checked, whole
 from rentlab.parameters import Parameters
 from rentlab.your_city import solver
@@ -68,8 +68,7 @@ class City(Parameters):
         return super().changed(**fields)
 
     def _quantiles(self) -> tuple[Floats, Floats, Floats]:
-        rents = checks.array("rents", self.rents)
-        incomes = checks.array("incomes", aligned("incomes", self.incomes, index_of(self.rents)))
+        rents, incomes = checks.array("rents", self.rents), checks.array("incomes", self.incomes)
         even = (np.arange(len(rents)) + 0.5) / len(rents)
         return even if self.ranks is None else checks.array("ranks", self.ranks), rents, incomes
 

@@ -103,7 +103,7 @@ def _improved(problem: Problem, fit: Fit) -> Problem:
     return improved
 
 
-class _Run(Ending):
+class _Run:
     """An estimation in progress."""
 
     def __init__(
@@ -117,6 +117,8 @@ class _Run(Ending):
     ) -> None:
         self.problem, self.objective, self.bar = problem, Objective(problem), bar
         self.search, self.tolerance, self.max_iterations = search, tolerance, max_iterations
+        self.steps = self.evaluations = 0
+        self.residual, self.scale = 0.0, 1.0
         self.gradient = np.zeros(len(problem.searched))
         if search and problem.box.free.any() and not (problem.costs or problem.micro):
             self.objective.tolerance = _ROUGH  # the start sets no weights
@@ -140,9 +142,17 @@ class _Run(Ending):
             gmm.iterate(
                 self._covariance_under, covariance, 10 * self.tolerance, self.max_iterations
             )
-        if self.steps > 1:
-            self.scale = 1.0
-        return summarise(objective, self, min(max(self.tolerance / 10, 1e-12), 1e-8), notes)
+        scale = self.scale if self.steps == 1 else 1.0
+        ending = Ending(
+            self.theta,
+            self.gradient,
+            self.residual,
+            self.steps,
+            self.evaluations,
+            scale,
+            self.search,
+        )
+        return summarise(objective, ending, min(max(self.tolerance / 10, 1e-12), 1e-8), notes)
 
     def _covariance_under(self, weights: Floats) -> Floats:
         return self.objective.covariance(self._step(weights, None))

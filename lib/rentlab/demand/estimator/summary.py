@@ -1,6 +1,6 @@
 """From the end of a search to a :class:`Fit`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,21 +15,23 @@ from rentlab.demand.rows import CONSTANT
 from rentlab.demand.system import Demand
 
 
-class Ending:
-    """Where the search stands, and how it got there."""
+class Ending(NamedTuple):
+    """Where the search ended, and how it got there."""
 
     theta: Floats
     gradient: Floats
-    search: bool  # False if only the start is evaluated
-    residual, steps, evaluations = 0.0, 0, 0
-    scale = 1.0  # from the objective that was minimised to the one that is reported
+    residual: float
+    steps: int
+    evaluations: int
+    scale: float  # from the objective that was minimised to the one that is reported
+    searched: bool
 
 
 def summarise(objective: Objective, ending: Ending, precision: float, notes: list[str]) -> Fit:
     """``precision`` is that of the derivatives, and ``notes`` says how the search was run."""
     problem, design, theta = objective.problem, objective.problem.design, ending.theta
     index, value, free = design.rows.index, objective.value(theta), problem.box.free
-    no_root = ending.search and not problem.overidentification and value > 1e-6
+    no_root = ending.searched and not problem.overidentification and value > 1e-6
     covariance, doubtful = infer(objective, theta, precision, no_root)
     estimates, residuals = objective.estimates(theta), objective.residuals(theta)
     searched = pd.Index(problem.searched)

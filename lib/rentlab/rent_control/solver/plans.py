@@ -13,7 +13,7 @@ from rentlab.rent_control.textbook import Choice, Cycle, Primitives, Tenancy, on
 
 STEADY, DEMOLITION, REHABILITATION = range(3)
 KINDS = ("steady state", "demolition", "rehabilitation")
-ANY_LIFE = 0  # in place of a number of tenancies
+ANY_LIFE = 0  # in place of a number of tenancies. Like a kind, it goes to a kernel through int()
 
 
 class Plan(NamedTuple):
@@ -124,7 +124,7 @@ def _until_works(t: Tenancy, table: Floats, price: float, then: Choice, only: in
         discount *= t.discount
         value = profit / (1 - discount) if repeats else profit + discount * then.value
         raises = intercept + slope * bought < (bought if repeats else then.bought)
-        if value > best.value and raises and (only == 0 or only == n):
+        if value > best.value and raises and (only in (ANY_LIFE, n)):
             best = Choice(value, bought, n * t.years)
     return best
 
