@@ -109,6 +109,24 @@ class Values(NamedTuple):
     renewal: Choice  # the best repeated rehabilitation, (66)-(68)
 
 
+DISCOUNT, INTERCEPT, SLOPE = 3, 4, 5  # after a countdown's own. A released notebook reads them.
+
+
+@kernel
+def _with_endings(t: Tenancy, salvage: float, count: int) -> Floats:
+    """A countdown, with the discount factor to its end, and the last quality as a line in q."""
+    plain, table = textbook.countdown(t, salvage, count), np.empty((count + 1, 6))
+    discount, intercept, slope = 1.0, 0.0, 1.0
+    for n in range(count + 1):
+        value = row(plain, n)
+        for column, entry in enumerate((value.a0, value.a1, value.a2, discount, intercept, slope)):
+            table[n, column] = entry
+        u, v = textbook.closing_price(t, value)
+        intercept, slope = intercept + slope * t.lift * u, slope * (t.decay + t.lift * v)
+        discount *= t.discount
+    return table
+
+
 @kernel
 def _until_works(t: Tenancy, table: Floats, price: float, then: Choice, only: int) -> Choice:
     """The best spell that ends in ``then``'s rehabilitation, or that repeats if there is none.
@@ -116,12 +134,9 @@ def _until_works(t: Tenancy, table: Floats, price: float, then: Choice, only: in
     A rehabilitation must raise quality. Otherwise its linear cost would pay for lowering it.
     """
     best, repeats = Choice(-np.inf, 0.0, np.inf), then.value == -np.inf
-    discount, intercept, slope = 1.0, 0.0, 1.0  # the last quality is intercept + slope * bought
     for n in range(1, len(table)):
         bought, profit = purchase(row(table, n), price)
-        u, v = textbook.closing_price(t, row(table, n - 1))
-        intercept, slope = intercept + slope * t.lift * u, slope * (t.decay + t.lift * v)
-        discount *= t.discount
+        discount, intercept, slope = table[n, DISCOUNT], table[n, INTERCEPT], table[n, SLOPE]
         value = profit / (1 - discount) if repeats else profit + discount * then.value
         raises = intercept + slope * bought < (bought if repeats else then.bought)
         if value > best.value and raises and (only in (ANY_LIFE, n)):
@@ -134,9 +149,9 @@ def values(p: Primitives, years: float, at_least: int) -> Values:
     """Solve every life up to the one whose end is discounted to nothing, or ``at_least``."""
     t = textbook.tenancy(p, years)
     count = max(int(-np.log(textbook.NEGLIGIBLE) / (p.r * years)) + 2, at_least)
-    table = textbook.countdown(t, p.beta2, count if p.beta1 < np.inf else 0)
+    table = _with_endings(t, p.beta2, count if p.beta1 < np.inf else 0)
     renewal = _until_works(t, table, p.beta1, Choice(-np.inf, 0.0, np.inf), int(ANY_LIFE))
-    return Values(t, steady_value(t), textbook.countdown(t, 0.0, count), table, renewal)
+    return Values(t, steady_value(t), _with_endings(t, 0.0, count), table, renewal)
 
 
 @kernel
