@@ -11,7 +11,7 @@ import numpy as np
 
 from rentlab.arrays import Floats
 from rentlab.numerics import kernel
-from rentlab.rent_control.solver.grid.paths import Walk, free_path
+from rentlab.rent_control.solver.grid.paths import path_rows
 from rentlab.rent_control.solver.grid.tables import (
     INSIDE,
     NEAR,
@@ -96,18 +96,21 @@ def bellman_pass(t: Tables, held: Floats, scrap: Floats, step: int) -> Floats:
     return best
 
 
-def _walk(t: Tables, found: Floats, i: int) -> Walk:
-    """The years, qualities and shadow prices from quality i until the building is given up."""
-    visited, years, life = [i], [0.0], found[i, YEARS]
-    while found[i, CROSSING] > 0 and years[-1] < life * (1 - 1e-9):
-        years.append(years[-1] + found[i, CROSSING])
-        visited.append(i := int(found[i, NEXT]))
-    prices = np.gradient(found[:, VALUE], t.quality).clip(0)
-    return Walk(life, np.array(years), t.quality[visited], prices[visited])
-
-
-def _route(t: Tables, spells: list[tuple[Floats, int]], horizon: float, points: int) -> Floats:
-    return free_path(t, _walk(t, *spells[0]), _walk(t, *spells[-1]), horizon, points)
+def free_path(t: Tables, spells: list[tuple[Floats, int]], horizon: float, points: int) -> Floats:
+    """Walk each building along the grid, from its first quality until it is given up."""
+    states: list[tuple[float, float, float]] = []
+    start, (found, i) = 0.0, spells[0]
+    while start < horizon:
+        visited, years, life = [i], [0.0], found[i, YEARS]
+        while found[i, CROSSING] > 0 and years[-1] < life * (1 - 1e-9):
+            years.append(years[-1] + found[i, CROSSING])
+            visited.append(i := int(found[i, NEXT]))
+        prices = np.gradient(found[:, VALUE], t.quality).clip(0)
+        age = np.linspace(0, min(life, horizon - start), points)
+        quality, price = (np.interp(age, years, x[visited]) for x in (t.quality, prices))
+        states += zip(start + age, quality, price, strict=True)
+        start, (found, i) = start + life, spells[-1]
+    return path_rows(t, states)
 
 
 def efficient_candidates(t: Tables, problem: Problem) -> list[Candidate]:
@@ -136,7 +139,7 @@ def efficient_candidates(t: Tables, problem: Problem) -> list[Candidate]:
         lives = [found[i, YEARS] for found, i in spells]
         high = any(t.quality[i] > NEAR * t.quality[-1] for _, i in spells)
         edge = TOP_QUALITY if high else max(int(found[i, EDGE]) for found, i in spells)
-        route = partial(_route, t, spells)
+        route = partial(free_path, t, spells)
         return Candidate(value, t.quality[start], lives[0], lives[-1], edge, route)
 
     candidates = [candidate(built(steady, problem.cost)), candidate(repeated(problem.cost, 0.0))]

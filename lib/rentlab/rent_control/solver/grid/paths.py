@@ -9,15 +9,6 @@ from rentlab.rent_control.solver.grid.tables import Tables
 from rentlab.rent_control.solver.grid.tenancy import flows, live
 
 
-class Walk(NamedTuple):
-    """An uncontrolled building's life, and its state as it passes each quality on the grid."""
-
-    life: float
-    years: Floats
-    quality: Floats
-    price: Floats
-
-
 class Life(NamedTuple):
     """A controlled building. One that is kept for ever has -1 ``tenancies``."""
 
@@ -25,20 +16,10 @@ class Life(NamedTuple):
     tenancies: int
 
 
-def _rows(t: Tables, states: list[tuple[float, float, float]]) -> Floats:
+def path_rows(t: Tables, states: list[tuple[float, float, float]]) -> Floats:
+    """Add maintenance and rent to each (year, quality, price)."""
     rent, maintenance = np.array([flows(t, q, price)[2:] for _, q, price in states]).T
     return np.vstack([np.array(states).T, maintenance, rent])
-
-
-def free_path(t: Tables, first: Walk, later: Walk, horizon: float, points: int) -> Floats:
-    states: list[tuple[float, float, float]] = []
-    start, walk = 0.0, first
-    while start < horizon:
-        age = np.linspace(0, min(walk.life, horizon - start), points)
-        quality, price = (np.interp(age, walk.years, x) for x in (walk.quality, walk.price))
-        states += zip(start + age, quality, price, strict=True)
-        start, walk = start + walk.life, later
-    return _rows(t, states)
 
 
 def controlled_path(
@@ -56,4 +37,4 @@ def controlled_path(
                 quality, price = live(t, step, 1 + 50 // points, quality, price)[:2]
             states.append((spell * years + j * step, quality, price))
         left -= left > 0
-    return _rows(t, states)
+    return path_rows(t, states)
