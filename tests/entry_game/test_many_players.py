@@ -47,11 +47,14 @@ def test_the_indices_sum_to_one_in_thousands_of_markets():
 @pytest.mark.parametrize("shocks", [0, 1])
 def test_with_two_players_it_is_the_textbook(shocks):
     alone, together = np.random.default_rng(2).normal([[[3]], [[-3]]], 4, (2, 3000, 2))
-    found, count = np.empty((3000, 3, 2)), np.empty(3000, np.int64)
-    assert many_players.solve_markets(alone, together, shocks, found, count) == many_players.SOLVED
-    textbook = entry_game.market_equilibria(alone, together, list(CDF)[shocks])
+    count, name = np.zeros(3000, np.int64), list(CDF)[shocks]
+    found = CDF[name](many_players.solve_markets(alone, together, shocks, count))
+    textbook = entry_game.market_equilibria(alone, together, name)
     np.testing.assert_array_equal(count, textbook.count)
-    np.testing.assert_allclose(np.sort(found, 1), np.sort(textbook.probabilities, 1), atol=1e-10)
+    for ours, theirs in zip(
+        np.split(found, count.cumsum()[:-1]), textbook.probabilities, strict=True
+    ):
+        np.testing.assert_allclose(np.sort(ours, 0), np.sort(theirs[: len(ours)], 0), atol=1e-10)
 
 
 def test_stable_equilibria_are_where_beliefs_drift():

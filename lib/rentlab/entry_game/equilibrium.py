@@ -179,21 +179,15 @@ def _solve(alone: Floats, together: Floats, shocks: str, threads: int = 1) -> Fl
 
 
 def _solve_many(alone: Floats, together: Floats, shocks: str) -> Floats:
-    markets, players = alone.shape
-    count, status, places = np.zeros(markets, np.int64), many_players.CROWDED, 4
-    while status == many_players.CROWDED and places < 4**players:
-        places *= 2
-        found = np.empty((markets, places, players))
-        status = many_players.solve_markets(alone, together, SHOCKS[shocks], found, count)
-    if status != many_players.SOLVED:
+    count = np.zeros(len(alone), np.int64)
+    found = CDF[shocks](many_players.solve_markets(alone, together, SHOCKS[shocks], count))
+    if not count.all():
         advice = "Many equilibria merge at these payoffs: move them slightly."
         raise ConvergenceError("The list of equilibria", many_players.SAME, advice)
-    rows = np.flatnonzero(count > 1)
-    listed = np.arange(places) < count[rows, None]
-    keys = np.where(listed, np.moveaxis(found[rows], -1, 0)[::-1].round(12), np.inf)
-    last = np.minimum(np.arange(places), count[rows, None] - 1)
-    found[rows] = found[rows[:, None], np.take_along_axis(np.lexsort(keys), last, axis=1)]
-    return found[:, : count.max()]
+    market = np.repeat(np.arange(len(count)), count)
+    order = np.lexsort((*found.round(12).T[::-1], market))
+    place = np.minimum(np.arange(count.max()), count[:, None] - 1)  # the last fills what is left
+    return found[order[(count.cumsum() - count)[:, None] + place]]
 
 
 def _expected(alone: Floats, together: Floats, found: Floats) -> Floats:

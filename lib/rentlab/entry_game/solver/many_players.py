@@ -14,7 +14,6 @@ from rentlab.entry_game.textbook import shock
 from rentlab.numerics import kernel
 
 SAME = 1e-3
-SOLVED, CROWDED, EXHAUSTED = 0, 1, 2  # CROWDED: more equilibria than places
 _POINT = 1e-7  # a box this narrow is an equilibrium
 _BOXES = 2_000_000  # for one market
 
@@ -33,43 +32,38 @@ class Players(NamedTuple):
 
 
 @kernel
-def solve_markets(alone: Floats, together: Floats, shocks: int, found: Floats, count: Ints) -> int:
-    """Fill ``found[market, place, player]``, repeating the last equilibrium, and ``count``."""
-    size, places = alone.shape[1], found.shape[1]
+def solve_markets(alone: Floats, together: Floats, shocks: int, count: Ints) -> Floats:
+    """A row of expected payoffs for each equilibrium. ``count`` stays zero where this fails."""
+    size = alone.shape[1]
     rows = np.empty((8, size))
     at = Players(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7])
     low, high = np.empty((64 * size, size)), np.empty((64 * size, size))  # a stack of boxes
-    roots = np.empty((places, size))
+    roots, total = np.empty((len(alone), size)), 0
     for n in range(len(alone)):
         for k in range(size):
             at.alone[k], at.effect[k] = alone[n, k], together[n, k] - alone[n, k]
             crowded = at.alone[k] + (size - 1) * at.effect[k]
             low[0, k], high[0, k] = min(alone[n, k], crowded), max(alone[n, k], crowded)
-        top, count[n] = 0, 0
+        top, first = 0, total
         for _ in range(_BOXES):
             before, after = _narrow(low, high, top, at, shocks)
-            if after < 0.0 or (after < SAME and _known(low, high, top, roots, count[n])):
+            if after < 0.0 or (after < SAME and _known(low, high, top, roots[first:total])):
                 top -= 1
             elif before < _POINT:
-                if count[n] == places:
-                    return CROWDED
+                if total == len(roots):
+                    roots = np.concatenate((roots, roots))
                 for k in range(size):
-                    roots[count[n], k] = 0.5 * (low[top, k] + high[top, k])
-                count[n], top = count[n] + 1, top - 1
+                    roots[total, k] = 0.5 * (low[top, k] + high[top, k])
+                total, top = total + 1, top - 1
             elif after > 0.7 * before and after >= _POINT:
                 _halve(low, high, top, at)
                 top += 1
-            if top < 0 or top == len(low) - 1:
-                break
-        if top >= 0 or count[n] == 0:
-            return EXHAUSTED
-        for place in range(places):
-            for k in range(size):
-                fresh = place < count[n]
-                found[n, place, k] = (
-                    shock(roots[place, k], shocks)[0] if fresh else found[n, place - 1, k]
-                )
-    return SOLVED
+            if top < 0 or top == len(low) - 1 or total - first > 4**size:
+                break  # done, or out of room, or so many roots that they may not be isolated
+        if top >= 0:
+            break
+        count[n] = total - first
+    return roots[:total]
 
 
 @kernel(forceinline=True)
@@ -134,9 +128,9 @@ def _halve(low: Floats, high: Floats, top: int, at: Players) -> None:
 
 
 @kernel
-def _known(low: Floats, high: Floats, top: int, roots: Floats, count: int) -> bool:
-    """Whether the whole top box lies within ``SAME`` of one of the first ``count`` roots."""
-    for known in range(count):
+def _known(low: Floats, high: Floats, top: int, roots: Floats) -> bool:
+    """Whether the whole top box lies within ``SAME`` of one of these roots."""
+    for known in range(len(roots)):
         apart = 0.0
         for k in range(roots.shape[1]):
             apart = max(apart, roots[known, k] - low[top, k], high[top, k] - roots[known, k])
