@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from rentlab.arrays import Floats
 from rentlab.numerics.jit import kernel
@@ -20,7 +21,7 @@ class Axis(NamedTuple):
 
     def nodes(self) -> Floats:
         """The zeros of the polynomial of degree ``size``, rising."""
-        share = (1 + np.cos(_angles(self.size))) / 2
+        share = (1 + chebpts1(self.size)) / 2
         if self.logged:
             return self.low * (self.high / self.low) ** share
         return self.low + (self.high - self.low) * share
@@ -32,11 +33,7 @@ class Axis(NamedTuple):
             z = 2 * np.log(points / self.low) / np.log(self.high / self.low) - 1
         else:
             z = 2 * (points - self.low) / (self.high - self.low) - 1
-        terms = np.empty((self.size, *z.shape))
-        terms[0], terms[1], twice = 1, z, 2 * z
-        for k in range(2, self.size):
-            terms[k] = twice * terms[k - 1] - terms[k - 2]
-        return terms
+        return np.moveaxis(chebvander(z, self.size - 1), -1, 0)
 
     def fitting(self) -> Floats:
         """The matrix that turns a function's values at the nodes into its coefficients."""
@@ -47,16 +44,9 @@ class Axis(NamedTuple):
         return (self.basis(points) @ weights).T @ self.fitting()
 
 
-def _angles(size: int) -> Floats:
-    return np.pi * np.arange(size - 0.5, 0, -1) / size
-
-
 @cache
 def _fitting(size: int) -> Floats:
-    """The polynomials are orthogonal over the nodes, so a transpose inverts their matrix."""
-    matrix = 2 * np.cos(np.outer(np.arange(size), _angles(size))) / size
-    matrix[0] /= 2
-    return matrix
+    return np.linalg.inv(chebvander(chebpts1(size), size - 1)).astype(np.float64)
 
 
 def along(matrices: Sequence[Floats], tensor: Floats) -> Floats:
