@@ -3,13 +3,16 @@
 import math
 from collections.abc import Collection, Iterable, Sized
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rentlab.arrays import Floats
 from rentlab.errors import InputError, NoSolutionError
+
+if TYPE_CHECKING:
+    import pandas as pd  # too slow to import for an annotation
 
 Seed = int | np.random.Generator
 
@@ -113,26 +116,28 @@ def array(name: str, values: ArrayLike, *, ndim: int = 1) -> Floats:
             f"{name} must be a non-empty {ndim}-dimensional array; its shape is {result.shape}."
         )
     if not (finite := np.isfinite(result)).all():
-        rows(~finite.reshape(len(result), -1).all(axis=1), f"{name} is not finite", _labels(values))
+        bad = ~finite.reshape(len(result), -1).all(axis=1)
+        rows(bad, f"{name} is not finite", index_of(values))
     return result
 
 
 def positive(name: str, values: ArrayLike) -> Floats:
     """Return ``values`` as an :func:`array` of numbers above zero."""
     result = array(name, values)
-    rows(result <= 0, f"{name} is not positive", _labels(values))
+    rows(result <= 0, f"{name} is not positive", index_of(values))
     return result
 
 
 def non_negative(name: str, values: ArrayLike) -> Floats:
     """Return ``values`` as an :func:`array` of numbers that are zero or more."""
     result = array(name, values)
-    rows(result < 0, f"{name} is negative", _labels(values))
+    rows(result < 0, f"{name} is negative", index_of(values))
     return result
 
 
-def _labels(values: Any) -> Any:
-    return values.index if hasattr(values, "iloc") else None
+def index_of(*columns: Any) -> "pd.Index | None":
+    """The labels of the first Series or DataFrame among ``columns``, if there is one."""
+    return next((x.index for x in columns if hasattr(x, "iloc")), None)
 
 
 def same_length(**named: Sized) -> None:

@@ -16,11 +16,6 @@ _ADVICE = "Give it the rows' labels, or pass its .to_numpy() to go by position."
 _OURS = ("rentlab.", "dataclasses")
 
 
-def index_of(*columns: Any) -> pd.Index | None:
-    """The labels of the first Series or DataFrame among ``columns``, if there is one."""
-    return next((x.index for x in columns if isinstance(x, pd.Series | pd.DataFrame)), None)
-
-
 def aligned(
     name: str, values: Any, index: pd.Index | None, others: Any = None, *, strict: bool = False
 ) -> Any:

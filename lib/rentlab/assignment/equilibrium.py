@@ -11,8 +11,9 @@ from rentlab import checks
 from rentlab.arrays import Floats, Ints
 from rentlab.assignment import textbook
 from rentlab.assignment.utility import ROOT_MONEY, Term, as_money
+from rentlab.checks import index_of
 from rentlab.errors import InputError, NoSolutionError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import aligned
 from rentlab.limits import NonNegative, checked
 from rentlab.results import Result
 

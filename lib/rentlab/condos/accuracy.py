@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.condos.equilibrium import Equilibrium, State
 from rentlab.condos.simulation import aged, exogenous, follow, state_of
 from rentlab.condos.textbook import ERROR_WEIGHTS, ERRORS, SHOCK_WEIGHTS, SHOCKS
-from rentlab.labels import index_of
 from rentlab.limits import Count, checked
 
 

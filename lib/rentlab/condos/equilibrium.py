@@ -11,11 +11,12 @@ from scipy import optimize
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.condos import textbook
 from rentlab.condos.fundamentals import Fundamentals
 from rentlab.condos.textbook import ERRORS, Grid, Primitives, Solution, Year
 from rentlab.errors import ConvergenceError, InputError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import aligned
 from rentlab.limits import Count, NonNegative, Positive, Switch, checked
 from rentlab.numerics import chebyshev
 from rentlab.results import Result

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.condos.equilibrium import Equilibrium, State
 from rentlab.condos.fundamentals import Fundamentals
 from rentlab.errors import InputError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import aligned
 from rentlab.limits import Count, checked
 from rentlab.results import Result
 

@@ -6,13 +6,14 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.demand.rows import Rows
 from rentlab.demand.solver.choices import Choices
 from rentlab.demand.solver.groups import Layout
 from rentlab.demand.solver.inversion import invert, logit_utilities
 from rentlab.demand.solver.kernels import Product
 from rentlab.errors import InputError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import aligned
 from rentlab.limits import BelowOne, Count, Positive, checked
 
 

@@ -11,10 +11,11 @@ from scipy import special
 
 from rentlab import checks
 from rentlab.arrays import Bools, Floats, Ints
+from rentlab.checks import index_of
 from rentlab.entry_game import textbook
 from rentlab.entry_game.solver import many_players
 from rentlab.errors import ConvergenceError, InputError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import aligned
 from rentlab.parameters import Parameters
 from rentlab.results import Result
 

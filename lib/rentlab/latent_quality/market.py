@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
-from rentlab.labels import aligned, index_of
+from rentlab.labels import aligned
 from rentlab.latent_quality.population import Population
 from rentlab.latent_quality.solver.clearing import PRICED_OUT, STALLED, TOLERANCE, clear
 from rentlab.latent_quality.solver.excess import Supply

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.errors import InputError
-from rentlab.labels import index_of
 from rentlab.latent_quality import textbook
 from rentlab.latent_quality.solver.envelope import leaving_incomes
 from rentlab.limits import Negative, Positive, checked

@@ -9,8 +9,9 @@ from scipy import linalg
 
 from rentlab import checks
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.demand import Demand, Model
-from rentlab.labels import index_of, per_row
+from rentlab.labels import per_row
 from rentlab.limits import Positive, checked
 from rentlab.monopoly.market import Market
 from rentlab.results import Result

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks
 from rentlab.arrays import Floats
-from rentlab.labels import index_of
+from rentlab.checks import index_of
 from rentlab.limits import checked
 from rentlab.numerics import kernel
 from rentlab.rent_control.landlord import Landlord

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from rentlab import checks, tables
 from rentlab.arrays import Floats
+from rentlab.checks import index_of
 from rentlab.errors import ConvergenceError, InputError, NoSolutionError
-from rentlab.labels import index_of
 from rentlab.limits import NonNegative, checked, whole
 from rentlab.parameters import Parameters
 from rentlab.your_city import solver

@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rentlab import checks, demand, tables
+from rentlab.checks import index_of
 from rentlab.errors import InputError
-from rentlab.labels import index_of, members
+from rentlab.labels import members
 from rentlab.results import Estimate
 
 _PLACES = ["district", "block_group", "market"]
