@@ -74,21 +74,22 @@ class SimulatedCity(Parameters):
         ``income_noise`` is the share of the variance of reported log income that is error.
         Tenure follows reported income, so that owners and tenants can still be matched on it.
         """
-        rng, size, noise = checks.generator(seed), households, income_noise
+        rng = checks.generator(seed)
         masses, years = np.array(self.masses), []
         enjoyment = np.array([np.exp(t.alpha * t.utility(_QUALITY)) for t in self.tastes])
         for year, market in self.markets.items():
             group, kind = np.divmod(
-                rng.choice(masses.size, size, p=masses.ravel()), len(self.tastes)
+                rng.choice(masses.size, households, p=masses.ravel()), len(self.tastes)
             )
-            luck = rng.normal(size=size)
+            luck = rng.normal(size=households)
             income = _YEARS[year][0] * np.take(self.medians, group) * np.exp(0.7 * luck)
-            rent = np.empty(size)
-            for rows in np.array_split(np.arange(size), 1 + size // 1000):
+            rent = np.empty(households)
+            for rows in np.array_split(np.arange(households), 1 + households // 1000):
                 utility = enjoyment[kind[rows]] * (income[rows, None] - market.rents)
                 rent[rows] = market.rents[utility.argmax(axis=1)]
-            error = rng.normal(0, np.sqrt(noise / (1 - noise)), size) if noise else 0.0
-            owns = rng.logistic(size=size) < 0.3 + 0.7 * (luck + error)
+            spread = np.sqrt(income_noise / (1 - income_noise))
+            error = rng.normal(0, spread, households) if income_noise else 0.0
+            owns = rng.logistic(size=households) < 0.3 + 0.7 * (luck + error)
             columns = {"year": year, "group": np.char.add("group ", (group + 1).astype(str))}
             columns |= {"income": 12 * income * np.exp(0.7 * error)}
             columns |= {"rent": np.where(owns, np.nan, rent)}

@@ -96,11 +96,11 @@ def vertical_equilibrium(
     lower, upper = quality / steps, np.append(quality[:-1] / steps[1:], 0.0)
     bands = np.array([np.append(0.0, -lower[1:]), 2 * (lower + upper), -upper])
     target = (lower + upper) * costs
-    target[-1] += top
+    target[-1] += highest_income
     rents = linalg.solve_banded((1, 1), bands, target)
 
     cutoffs = np.diff(quality * rents, prepend=0.0) / steps
-    widths = np.diff(cutoffs, append=top)
+    widths = np.diff(cutoffs, append=highest_income)
     advice = "Leave out parcels that would stand empty, or lower their costs."
     checks.solvable(widths <= 0, "No rent above cost attracts anyone", index, advice)
     residual = float(np.abs(widths / (lower + upper) / (rents - costs) - 1).max())

@@ -44,9 +44,9 @@ def differentiation_instruments(
 
     The columns are named like "quadratic_age", or "quadratic_nest_age" within nests.
     """
-    traits, axes = characteristics, checks.column_names("location", location)
-    table = Rows(buildings, [*traits, *axes], [market, nest, exclude])
-    x = table.matrix(traits)
+    axes = checks.column_names("location", location)
+    table = Rows(buildings, [*characteristics, *axes], [market, nest, exclude])
+    x = table.matrix(characteristics)
     pools = group(table.codes(market), table.codes(nest))
     kin = np.arange(len(x)) if exclude is None else table.codes(exclude)
     widths = x.std(axis=0) if kind == "local" else None
@@ -66,7 +66,7 @@ def differentiation_instruments(
     if widths is None:  # what is left where a building has no rivals is rounding error
         sums[sums < 1e-11 * _sum_within(pools, x, None)] = 0.0
     prefix = f"{kind}_nest" if nest else kind
-    return pd.DataFrame(sums, table.index, [f"{prefix}_{name}" for name in traits])
+    return pd.DataFrame(sums, table.index, [f"{prefix}_{name}" for name in characteristics])
 
 
 @checked
