@@ -36,7 +36,8 @@ def panel(city):
 
 
 def test_regressions_agree_with_dummies_and_two_way_clustering_by_hand(panel):
-    found = monopoly.rent_regressions(panel, controls=["age", "size"]).table
+    result = monopoly.rent_regressions(panel, controls=["age", "size"])
+    found = result.table
     rows = panel.join(
         monopoly.concentration(panel).frame[["leave_out_hhi", "owner_share"]]
     ).dropna()
@@ -46,6 +47,7 @@ def test_regressions_agree_with_dummies_and_two_way_clustering_by_hand(panel):
         fit, name = model.fit(), "np.log(leave_out_hhi)"
         assert found.loc[column, "log HHI"] == pytest.approx(fit.params[name], abs=1e-6)
         assert found.loc[column, "R²"] == pytest.approx(fit.rsquared, abs=1e-6)
+        assert result.objective[column] == pytest.approx(fit.ssr / fit.centered_tss, abs=1e-6)
         assert found.loc[column, "observations"] == fit.nobs
         share = "np.log(owner_share)"
         assert found.loc[column, "log share"] == pytest.approx(fit.params[share], abs=1e-6)
